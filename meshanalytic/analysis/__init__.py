@@ -1,0 +1,1 @@
+"""The calculator: tail probabilities, the recursion, the chain, and design questions."""

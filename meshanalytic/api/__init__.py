@@ -1,0 +1,1 @@
+"""The calls that join calculation, simulation, checking and reports."""

@@ -1,0 +1,1 @@
+"""What is described: channels, detectors and networks."""

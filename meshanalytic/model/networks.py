@@ -1,0 +1,93 @@
+"""Networks whose links are all alike."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from .channels import Channel
+from .errors import InputError
+from .limits import MAX_HOPS, MAX_NODES, whole_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikeNetwork:
+    """A network in which every link is the same `channel`."""
+
+    nodes: int
+    hops: int
+    channel: Channel
+
+    topology: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1, MAX_NODES))
+        object.__setattr__(self, "hops", whole_number("hops", self.hops, 1, MAX_HOPS))
+        if not isinstance(self.channel, Channel):
+            raise InputError(
+                f"channel must be a channel such as Rayleigh(snr_db=3), not {self.channel!r}"
+            )
+
+    @property
+    def law(self) -> type[Channel]:
+        """The channel's class."""
+        return type(self.channel)
+
+
+class Mesh(LikeNetwork):
+    """Groups of relays in which every node hears every node of the group before.
+
+    Parameters
+    ----------
+    nodes
+        Nodes in each group.
+    hops
+        Links from the source: K relay groups make K + 1 hops, and one hop is a direct link.
+    channel
+        Every link's law and SNR.
+    """
+
+    topology = "mesh"
+
+
+class Multihop(LikeNetwork):
+    """Separate chains of relays, which only the destination combines.
+
+    Parameters
+    ----------
+    nodes
+        The number of chains.
+    hops
+        Links in each chain. One hop is a single direct link, as in `Mesh`.
+    channel
+        Every link's law and SNR.
+    """
+
+    topology = "multihop"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diversity(LikeNetwork):
+    """Independent links straight from the source, as if from relays that never err.
+
+    Parameters
+    ----------
+    nodes
+        The number of links.
+    channel
+        Every link's law and SNR.
+    """
+
+    hops: int = 1
+
+    topology = "diversity"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.hops != 1:
+            raise InputError(
+                f"diversity has one hop, not {self.hops}: leave hops out, or use multihop"
+            )
+
+
+TOPOLOGIES: dict[str, type[LikeNetwork]] = {
+    kind.topology: kind for kind in (Mesh, Multihop, Diversity)
+}
