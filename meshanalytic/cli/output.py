@@ -1,0 +1,104 @@
+"""Where a command's results go."""
+
+import errno
+import functools
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from ..report.formats import TABLE_FORMATS, plot_format, table_format
+from ..report.table import Table
+from ..support.atomic import check_writable, same_file
+from .options import INPUT_FILE, Callback
+
+_STANDARD_OUTPUT = ("-", "/dev/stdout")
+
+
+@dataclass(frozen=True)
+class Output:
+    """Destinations that have been checked. `path` is None for standard output."""
+
+    format: str
+    path: str | None
+    plot: str | None
+    axis: str | None
+
+    def write(self, table: Table) -> None:
+        """Print or save `table`, and draw it if a plot was asked for."""
+        table.axis = self.axis or table.axis
+        try:
+            if self.path is None:
+                _print(table, self.format)
+            else:
+                table.save(self.path, format=self.format)
+        finally:  # A reader that closes the pipe early still gets its plot.
+            if self.plot is not None and not isinstance(sys.exception(), KeyboardInterrupt):
+                from ..report.plotting import save_plot
+
+                save_plot(table, self.plot)
+
+
+def output_options(command: Callback) -> Callback:
+    """Add --format, --output and --plot. The command gets one argument, ``output``.
+
+    The destinations are checked before the command starts, also against every parameter of the
+    type `INPUT_FILE`.
+    """
+
+    @functools.wraps(command)
+    def gather(*, format: str | None, output: str | None, plot: str | None, **others: Any) -> Any:
+        context = click.get_current_context()
+        path = None if output in _STANDARD_OUTPUT else output
+        format = (format or "text") if path is None else table_format(path, format)
+        if plot is not None:
+            plot_format(plot)
+        _check_destinations({"--output": path, "--plot": plot}, context)
+        axis = next((name for name in ("snr_db", "ebn0_db") if context.params.get(name)), None)
+        return command(output=Output(format, path, plot, axis), **others)
+
+    click.option("--plot", metavar="FILE", help="Draw the result as PNG, SVG or PDF.")(gather)
+    click.option(
+        "--output", "-o", metavar="FILE", help="Save the table; the extension implies --format."
+    )(gather)
+    click.option(
+        "--format",
+        type=click.Choice(TABLE_FORMATS, case_sensitive=False),
+        metavar="NAME",
+        help=f"{', '.join(TABLE_FORMATS)}.  [default: text]",
+    )(gather)
+    return gather
+
+
+def _check_destinations(destinations: Mapping[str, str | None], context: click.Context) -> None:
+    taken: dict[str, str] = {}
+    for parameter in context.command.params:
+        path = context.params.get(parameter.name or "")
+        if parameter.type is INPUT_FILE and path not in (None, "-"):
+            is_option = isinstance(parameter, click.Option)
+            _claim(taken, parameter.opts[0] if is_option else "the input", str(path))
+    for flag, path in destinations.items():
+        if path is not None:
+            check_writable(path)
+            _claim(taken, flag, path)
+
+
+def _claim(taken: dict[str, str], flag: str, path: str) -> None:
+    for owner, other in taken.items():
+        if same_file(path, other):
+            raise click.ClickException(
+                f"{flag} and {owner} are the same file, {path!r}: give {flag} another name"
+            )
+    taken[flag] = path
+
+
+def _print(table: Table, format: str) -> None:
+    if sys.stdout is None:
+        raise BrokenPipeError(errno.EPIPE, "standard output is closed")
+    try:
+        sys.stdout.writelines(table._pieces(format, sys.stdout.encoding or "utf-8"))
+        sys.stdout.flush()
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write to standard output: {error.strerror}") from None

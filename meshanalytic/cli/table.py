@@ -1,0 +1,46 @@
+"""``meshanalytic table``."""
+
+import click
+
+from ..api.tables import sweep
+from ..model.grid import NetworkOptions
+from ..support.workers import open_executor
+from .options import RANGES_HELP, SIMULATION_ONLY, network_options, rtol_option, worker_options
+from .output import Output, output_options
+from .progress import progress_bar
+
+
+@click.command(epilog=RANGES_HELP)
+@network_options(without=SIMULATION_ONLY)
+@click.option("--per-node", is_flag=True, help="With --network: a row for every node.")
+@click.option(
+    "--independent-only", is_flag=True, help="With --network: eq. 44 alone, for any group size."
+)
+@rtol_option
+@worker_options
+@output_options
+def table(
+    *,
+    options: NetworkOptions,
+    per_node: bool,
+    independent_only: bool,
+    rtol: float | None,
+    jobs: int,
+    scheduler: str | None,
+    output: Output,
+) -> None:
+    """Calculate error probabilities, without simulation.
+
+    With no options this is the paper's setting: a mesh of 10 nodes a group under Rayleigh fading
+    at 3 dB, over 1 to 10 hops.
+    """
+    with open_executor(jobs, scheduler) as executor, progress_bar("Calculating") as progress:
+        result = sweep(
+            rtol=rtol,
+            per_node=per_node,
+            independent_only=independent_only,
+            executor=executor,
+            progress=progress,
+            **options,
+        )
+    output.write(result)

@@ -1,0 +1,174 @@
+"""The result of a sweep, a simulation, a check or a search."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import InputError
+from ..model.limits import one_of
+from ..support.atomic import FilePath, write_atomically
+from .contents import Contents
+from .formats import table_format
+from .rendering import render
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_KINDS = ("table", "simulate", "check", "solve")
+_AXES = ("snr_db", "ebn0_db")
+_ROWS_AT_ONCE = 4096
+_ROWS_IN_REPR = 60
+
+
+class Table:
+    """Rows of inputs and results, which can be read as arrays, printed, saved and drawn.
+
+    Parameters
+    ----------
+    kind
+        The command whose rows these are: ``"table"``, ``"simulate"``, ``"check"`` or ``"solve"``.
+    rows
+        Mappings with the same keys. They are read once and stored by column.
+    notes
+        Sentences to print under the table.
+    summary
+        Fields for the top level of the JSON form.
+    axis
+        ``"snr_db"`` or ``"ebn0_db"``: the SNR convention to print and draw. By default it is the
+        one whose values are round, and γ if both or neither are.
+
+    Examples
+    --------
+    >>> table = Table("table", [{"hops": 1, "ber": 0.11}, {"hops": 2, "ber": 0.02}])
+    >>> table["ber"]
+    array([0.11, 0.02])
+    >>> table.render("csv").splitlines()
+    ['hops,ber', '1,0.11', '2,0.02']
+    """
+
+    def __init__(
+        self,
+        kind: str,
+        rows: Iterable[Mapping[str, Any]],
+        *,
+        notes: Iterable[str] = (),
+        summary: Mapping[str, Any] | None = None,
+        axis: str | None = None,
+    ) -> None:
+        self.kind = one_of("kind", kind, _KINDS)
+        self._values = _by_column(rows)
+        self.notes = tuple(notes)
+        self.summary = dict(summary or {})
+        self.axis = _round_axis(self._values) if axis is None else one_of("axis", axis, _AXES)
+
+    def __len__(self) -> int:
+        return len(self._contents)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """Yield the rows one at a time."""
+        return self._contents.rows()
+
+    def __contains__(self, name: object) -> bool:
+        """Return whether there is a column of this name."""
+        return name in self._values
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """Return a column as a new array. Where a number does not apply it is NaN."""
+        if name not in self._values:
+            raise KeyError(f"no column {name!r}: the columns are {', '.join(self._values)}")
+        return _array(self._values[name])
+
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Every column by its name, ready for ``pandas.DataFrame``."""
+        return {name: self[name] for name in self._values}
+
+    @cached_property
+    def rows(self) -> list[dict[str, Any]]:
+        """Every row as a dict of plain values. What does not apply is None."""
+        return list(self)
+
+    def render(self, format: str = "text") -> str:
+        """Return the table as ``text``, ``csv``, ``json``, ``markdown`` or ``latex``."""
+        return "".join(self._pieces(format))
+
+    def save(self, path: FilePath, *, format: str | None = None) -> None:
+        """Write the table in UTF-8, in the format that the extension implies, or in `format`.
+
+        An existing file is replaced whole or not at all.
+        """
+        pieces = self._pieces(table_format(path, format))
+        write_atomically(path, (piece.encode(errors="backslashreplace") for piece in pieces))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw BER on a log axis against the input that varies most, and return the axes.
+
+        Parameters
+        ----------
+        ax
+            The Matplotlib axes to draw on. By default, those of a new pyplot figure.
+        """
+        from .plotting import draw
+
+        return draw(self._contents, ax)
+
+    def __str__(self) -> str:
+        return self.render().rstrip("\n")
+
+    def __repr__(self) -> str:
+        if len(self) <= _ROWS_IN_REPR:
+            return str(self)
+        return f"<Table of {len(self):,} rows: {', '.join(self._values)}>"
+
+    def _repr_markdown_(self) -> str | None:
+        return self.render("markdown") if len(self) <= _ROWS_IN_REPR else None
+
+    @property
+    def _contents(self) -> Contents:
+        return Contents(self.kind, self._values, self.notes, self.summary, self.axis)
+
+    def _pieces(self, format: str, encoding: str = "utf-8") -> Iterator[str]:
+        return render(self._contents, format, encoding)
+
+
+def _by_column(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {}
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+        columns = columns or {name: [] for name in batch[0]}
+        names = columns.keys()
+        if any(row.keys() != names for row in batch):
+            raise InputError("the rows of a table must all have the same keys")
+        for name, column in columns.items():
+            column += _plain([row[name] for row in batch])
+    return columns
+
+
+def _plain(values: list[Any]) -> list[Any]:
+    """Return `values` with NumPy's scalars as Python's, and NaN as None."""
+    kinds = set(map(type, values))
+    if any(issubclass(kind, np.generic) for kind in kinds):
+        return _plain([v.item() if isinstance(v, np.generic) else v for v in values])
+    return [None if v != v else v for v in values] if float in kinds else values
+
+
+def _array(values: list[Any]) -> NDArray[Any]:
+    kinds = set(map(type, values))
+    if type(None) in kinds and kinds <= {int, float, type(None)}:
+        return np.array([math.nan if value is None else value for value in values], dtype=float)
+    if kinds <= {int, float} or kinds in ({str}, {bool}):
+        return np.array(values)
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _round_axis(columns: dict[str, list[Any]]) -> str:
+    def is_round(name: str) -> bool:
+        values = set(columns.get(name, ())) - {None}
+        return bool(values) and all(abs(value - round(value, 6)) < 1e-11 for value in values)
+
+    return "ebn0_db" if is_round("ebn0_db") and not is_round("snr_db") else "snr_db"
