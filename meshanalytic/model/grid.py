@@ -183,7 +183,7 @@ def _check_rows(hops: int, snrs: int, *others: Sequence[Any]) -> None:
 def _listed(name: str, value: Any) -> list[Any]:
     if isinstance(value, np.ndarray):
         value = value.flat
-    if isinstance(value, str) or not isinstance(value, Iterable):
+    if isinstance(value, str | bytes | bytearray) or not isinstance(value, Iterable):
         return [value]
     values = list(islice(value, MAX_ROWS + 1))
     if not values:

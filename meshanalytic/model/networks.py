@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from .channels import Channel
 from .errors import InputError
-from .limits import MAX_HOPS, MAX_NODES, whole_number
+from .limits import MAX_HOPS, MAX_NODES, shown, whole_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +23,7 @@ class LikeNetwork:
         object.__setattr__(self, "hops", whole_number("hops", self.hops, 1, MAX_HOPS))
         if not isinstance(self.channel, Channel):
             raise InputError(
-                f"channel must be a channel such as Rayleigh(snr_db=3), not {self.channel!r}"
+                f"channel must be a channel such as Rayleigh(snr_db=3), not {shown(self.channel)}"
             )
 
     @property

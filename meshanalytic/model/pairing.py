@@ -3,6 +3,7 @@
 from .channels import CHANNELS
 from .detectors import CooperativeMrc, Detector, IndependentDecisions, PredefinedPmf
 from .errors import InputError
+from .limits import shown
 from .networks import LikeNetwork
 from .unlike import UnlikeMesh, UnlikeNetwork
 
@@ -12,12 +13,12 @@ Network = LikeNetwork | UnlikeNetwork
 def paired(network: Network, detector: Detector | None) -> Detector:
     """Return `detector`, ``id`` by default, or raise `InputError` if it cannot serve `network`."""
     if not isinstance(network, Network):
-        raise InputError(f"network must be a network such as Mesh(...), not {network!r}")
+        raise InputError(f"network must be a network such as Mesh(...), not {shown(network)}")
     if detector is None:
         return IndependentDecisions()
     if not isinstance(detector, Detector) or type(detector) is Detector:
         raise InputError(
-            f"detector must be a detector such as IndependentDecisions(), not {detector!r}"
+            f"detector must be a detector such as IndependentDecisions(), not {shown(detector)}"
         )
     if isinstance(detector, CooperativeMrc):
         if network.topology == "mesh":

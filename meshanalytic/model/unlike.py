@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from .arrays import Floats
 from .channels import Channel, channel_law
 from .errors import InputError
-from .limits import MAX_HOPS, MAX_NODES, MAX_SNR_DB, MIN_SNR_DB, real_number, snr_in_db
+from .limits import MAX_HOPS, MAX_NODES, MAX_SNR_DB, MIN_SNR_DB, listed, real_number, snr_in_db
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -70,12 +71,9 @@ class UnlikeMesh(UnlikeNetwork):
     @staticmethod
     def _checked(snr_db: Iterable[Any]) -> tuple[Floats, ...]:
         matrices: list[Floats] = []
-        for hop, given in enumerate(_items("hops", snr_db, MAX_HOPS)):
+        for hop, given in enumerate(listed("hops", snr_db, MAX_HOPS)):
             place = f"hops[{hop}].snr_db"
-            rows = [
-                _links(f"{place}[{sender}]", row, MAX_NODES, may_lack=True)
-                for sender, row in enumerate(_items(place, given, MAX_NODES))
-            ]
+            rows = _rows(place, given)
             senders = matrices[-1].shape[1] if matrices else 1
             if len(rows) != senders:
                 origin = f"hops[{hop - 1}] has {senders} receiver(s)" if hop else "the source is 1"
@@ -126,7 +124,7 @@ class UnlikeMultihop(UnlikeNetwork):
     def _checked(snr_db: Iterable[Any]) -> tuple[Floats, ...]:
         return tuple(
             _links(f"branches[{branch}].snr_db", given, MAX_HOPS, may_lack=False)
-            for branch, given in enumerate(_items("branches", snr_db, MAX_NODES))
+            for branch, given in enumerate(listed("branches", snr_db, MAX_NODES))
         )
 
     @property
@@ -138,21 +136,22 @@ class UnlikeMultihop(UnlikeNetwork):
         return max(links.size for links in self.snr_db)
 
 
-def _items(place: str, given: Any, most: int) -> list[Any]:
-    is_list = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
-    if not is_list or isinstance(given, str | bytes | dict):
-        raise InputError(f"{place} must be a list, not {repr(given)[:60]}")
-    items = [item for _, item in zip(range(most + 1), given, strict=False)]
-    if not items:
-        raise InputError(f"{place} is empty: it needs at least one entry")
-    if len(items) > most:
-        raise InputError(f"{place} has more than {most:,} entries, which is the limit")
-    return items
+def _rows(place: str, given: Any) -> list[Floats]:
+    rows = listed(place, given, MAX_NODES)
+    if isinstance(rows[0], Real):
+        raise InputError(
+            f"{place} must be a matrix with a row for each sender, not a flat list: "
+            "[[1, 2]] is one sender to two receivers, and [[1], [2]] two senders to one"
+        )
+    return [
+        _links(f"{place}[{sender}]", row, MAX_NODES, may_lack=True)
+        for sender, row in enumerate(rows)
+    ]
 
 
 def _links(place: str, given: Any, most: int, *, may_lack: bool) -> Floats:
     values = []
-    for index, value in enumerate(_items(place, given, most)):
+    for index, value in enumerate(listed(place, given, most)):
         lacking = value is None or (isinstance(value, float | np.floating) and value == -math.inf)
         if lacking and not may_lack:
             raise InputError(f"{place}[{index}] is no link, which cuts the branch: remove it whole")
