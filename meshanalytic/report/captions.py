@@ -1,0 +1,123 @@
+"""The words for a table's inputs, shared by its heading, its columns and its plot."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..model.limits import SNR_OVER_EBN0_DB
+from .contents import DETECTOR_OPTIONS, Contents
+
+_GAP = f"{SNR_OVER_EBN0_DB:.2f} dB"
+_MOST_DECIMALS = 12
+
+HEADERS = {
+    "snr_db": "γ (dB)",
+    "ebn0_db": "Eb/N0 (dB)",
+    "offset_db": "offset (dB)",
+    "min_correct": "min correct",
+}
+AXIS_LABELS = {
+    "snr_db": f"SNR per link, γ (dB), which is Eb/N0 + {_GAP}",
+    "ebn0_db": f"Eb/N0 per link (dB), which is γ − {_GAP}",
+    "offset_db": "offset added to the SNR γ of every link (dB)",
+    "hops": "hops from the source",
+    "quantize": "bits of an announced belief",
+    "min_correct": "fewest right senders",
+}
+_PHRASES = {
+    "topology": "{}",
+    "channel": "{} channel",
+    "detector": "{} detector",
+    "quantize": "{}-bit beliefs",
+    "belief": "{} beliefs",
+    "min_correct": "at least {} right",
+    "node": "node {}",
+    "snr_db": "γ = {} dB",
+    "ebn0_db": "Eb/N0 = {} dB",
+    "offset_db": "offset {} dB",
+}
+
+
+def phrase(name: str, value: Any) -> str:
+    """Return an input and its value in a few words.
+
+    >>> phrase("hops", 1), phrase("nodes", 10), phrase("snr_db", 3.0)
+    ('1 hop', '10 nodes', 'γ = 3 dB')
+    """
+    text = f"{value:.10g}" if isinstance(value, float) else str(value)
+    if name in _PHRASES:
+        return _PHRASES[name].format(text)
+    return f"{text} {name.removesuffix('s') if value == 1 else name}"
+
+
+def heading(contents: Contents, shared: Mapping[str, Any]) -> list[str]:
+    """Return a line for the inputs that all rows share, and one that names the SNR axis."""
+    return [line for line in (network_line(contents, shared), snr_line(contents, shared)) if line]
+
+
+def network_line(contents: Contents, shared: Mapping[str, Any]) -> str:
+    """Return the shared inputs other than the SNR."""
+    parts = []
+    for name in ("topology", "nodes", "hops", "node", "channel", "detector", *DETECTOR_OPTIONS):
+        if name not in shared or (name, shared[name]) == ("belief", "recursion"):
+            continue
+        parts.append(_size(contents, shared) if name == "nodes" else phrase(name, shared[name]))
+    return ", ".join(parts)
+
+
+def snr_line(contents: Contents, shared: Mapping[str, Any]) -> str:
+    """Return the SNR in both conventions, or if it varies, what its axis means."""
+    if contents.has("offset_db"):
+        if "offset_db" not in shared:
+            return "each link has its own SNR γ, and the offset is added to all"
+        offset = shared["offset_db"]
+        return "each link has its own SNR γ" + (f", offset by {offset:+.10g} dB" if offset else "")
+    axis = contents.axis
+    if not contents.has(axis):
+        return ""
+    if axis not in shared:
+        if axis == "snr_db":
+            return f"γ is the SNR per link, {_GAP} above Eb/N0"
+        return f"Eb/N0 is per link, {_GAP} below the SNR γ"
+    other, gap = (
+        ("ebn0_db", -SNR_OVER_EBN0_DB) if axis == "snr_db" else ("snr_db", SNR_OVER_EBN0_DB)
+    )
+    converted = round(shared[axis] + gap, 2) + 0.0
+    return f"SNR per link: {phrase(axis, shared[axis])} ({phrase(other, converted)})"
+
+
+def spellings(values: list[Any]) -> dict[Any, str]:
+    """Return the text of each distinct value, with decimal points that line up.
+
+    >>> spellings([0.0, 0.25, 1.5]), spellings([1 / 3, 2 / 3])[1 / 3]
+    ({0.0: '0.00', 0.25: '0.25', 1.5: '1.50'}, '0.3333')
+    """
+    floats = [value for value in values if isinstance(value, float)]
+    decimals = _decimals(floats)
+    return {
+        value: f"{value:z.{decimals}f}" if isinstance(value, float) else str(value)
+        for value in values
+        if value is not None
+    }
+
+
+def _decimals(values: list[float]) -> int:
+    """Return the fewest decimals that are exact, or failing that, that tell the values apart."""
+    for decimals in range(7):
+        if all(abs(value - round(value, decimals)) < 1e-11 for value in values):
+            if len({round(value, decimals) for value in values}) == len(values):
+                return decimals
+            break
+    for decimals in range(4, _MOST_DECIMALS):
+        if len({round(value, decimals) for value in values}) == len(values):
+            return decimals
+    return _MOST_DECIMALS
+
+
+def _size(contents: Contents, shared: Mapping[str, Any]) -> str:
+    count, topology = shared["nodes"], shared.get("topology")
+    if topology == "mesh":
+        bound = "up to " if contents.has("offset_db") and count > 1 else ""
+        return f"{bound}{phrase('nodes', count)} a group"
+    if topology is None:
+        return phrase("nodes", count)
+    return f"{count} branch" + ("" if count == 1 else "es")

@@ -1,0 +1,175 @@
+"""What a table for people shows: its heading, its columns as text, and the notes under it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from .captions import HEADERS, heading, spellings
+from .contents import INPUTS, Contents
+from .numbers import decimal_log, rounded, rounded_up
+
+TRUE_BER = "BER"
+INDEPENDENT_BER = "BER by eq. 44"
+MISSING = "-"
+
+_COUNTED = ("errors", "trials", "measured", "ci_low", "ci_high", "confidence", "seed")
+_CALCULATED = ("ber", "ber_independent", "rel_error", "method", "rtol_met", "rtol")
+_OTHER_HEADERS = {"p_value": "p-value", "stop_reason": "stopped on", "target_ber": "target BER"}
+_VISIBLE_GAP = 1e-3
+
+
+@dataclass(frozen=True)
+class Column:
+    """A header and its cells. Cells of a `numeric` column are ours, and need no escaping."""
+
+    header: str
+    cells: list[str]
+    numeric: bool = True
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table laid out, in no particular markup."""
+
+    heading: list[str]
+    columns: list[Column]
+    notes: list[str]
+
+
+def lay_out(contents: Contents) -> Sheet:
+    """Return the sheet for `contents`. Inputs that all rows share go in its heading."""
+    shared, varying = contents.split_inputs()
+    columns = [_input_column(contents, name) for name in varying]
+    columns += _counted_columns(contents)
+    if contents.kind != "simulate":
+        columns += _calculated_columns(contents)
+    known = {*INPUTS, *_COUNTED, *_CALCULATED}
+    others = [name for name in contents.columns if name.removeprefix("log10_") not in known]
+    columns += [_other_column(contents, name) for name in others if contents.has(name)]
+    remarks = list(map(_remark, contents.get("method"), contents.get("rtol_met")))
+    if any(remarks):
+        columns.append(Column("note", remarks, numeric=False))
+    notes = [*_answer_notes(contents), *_accuracy_notes(remarks), *_count_notes(contents)]
+    return Sheet(heading(contents, shared), columns, [*notes, *contents.notes])
+
+
+def answers_differ(contents: Contents) -> bool:
+    """Return whether eq. 44 is visibly off the truth in any row, beyond the row's own error."""
+    rows = zip(
+        map(decimal_log, contents.get("ber"), contents.get("log10_ber")),
+        map(decimal_log, contents.get("ber_independent"), contents.get("log10_ber_independent")),
+        contents.get("rel_error"),
+        strict=True,
+    )
+    return any(
+        abs(true - independent) * math.log(10) > _VISIBLE_GAP + 2 * (error or 0)
+        for true, independent, error in rows
+        if true is not None and independent is not None
+    )
+
+
+def _input_column(contents: Contents, name: str) -> Column:
+    texts = spellings(contents.distinct(name))
+    cells = [texts.get(value, MISSING) for value in contents.columns[name]]
+    return Column(HEADERS.get(name, name), cells, all(map(_is_number, texts)))
+
+
+def _calculated_columns(contents: Contents) -> Iterator[Column]:
+    errors = contents.get("rel_error")
+    true_header = "calculated" if contents.kind == "check" else TRUE_BER
+    for name, header in (("ber", true_header), ("ber_independent", INDEPENDENT_BER)):
+        if contents.has(name):
+            cells = map(rounded, contents.get(name), contents.get(f"log10_{name}"), errors)
+            yield Column(header, [cell or MISSING for cell in cells])
+    if contents.has("rel_error") and contents.kind != "check":
+        yield Column("rel. error", list(map(_bound, errors)))
+
+
+def _counted_columns(contents: Contents) -> Iterator[Column]:
+    simulated = contents.kind == "simulate"
+    measured = contents.get("ber" if simulated else "measured")
+    errors, lows, highs = map(contents.get, ("errors", "ci_low", "ci_high"))
+    if contents.has("errors") or contents.has("trials"):
+        yield Column("errors", list(map(_count, errors, contents.get("trials"))))
+    if simulated or contents.has("measured"):
+        yield Column(TRUE_BER if simulated else "measured", list(map(_rate, measured, highs)))
+    if simulated and contents.has("ci_high"):
+        levels = contents.distinct("confidence")
+        level = f"{100 * levels[0]:.10g}% " if len(levels) == 1 and levels[0] else ""
+        yield Column(f"{level}interval", list(map(_interval, lows, highs)))
+    if len(contents.distinct("seed")) > 1:
+        yield _other_column(contents, "seed")
+
+
+def _other_column(contents: Contents, name: str) -> Column:
+    values = contents.columns[name]
+    header = _OTHER_HEADERS.get(name) or (
+        f"{name[:-3]} (dB)" if name.endswith("_db") else name
+    ).replace("_", " ")
+    numeric = all(value is None or _is_number(value) for value in values)
+    return Column(header, [_cell(value, name) for value in values], numeric)
+
+
+def _cell(value: Any, name: str) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:z.2f}" if name.endswith("_db") else f"{value:.3g}"
+    return MISSING if value is None else str(value)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _bound(error: float | None) -> str:
+    if error is None:
+        return MISSING
+    return rounded_up(error, 1 if error < 1e-3 else 2) if 0 < error < math.inf else f"{error:g}"
+
+
+def _count(errors: float | None, trials: float | None) -> str:
+    return " of ".join(MISSING if n is None else f"{round(n):,}" for n in (errors, trials))
+
+
+def _rate(measured: float | None, high: float | None) -> str:
+    if measured == 0 and high:
+        return f"< {rounded_up(high, 3)}"
+    return rounded(measured) or MISSING
+
+
+def _interval(low: float | None, high: float | None) -> str:
+    if low is None or high is None:
+        return MISSING
+    return f"{rounded(low)} to {rounded(high)}"
+
+
+def _remark(method: str | None, rtol_met: bool | None) -> str:
+    if method is not None and method.startswith("sampled"):
+        return "sampled, misses rtol" if rtol_met is False else "sampled"
+    return "misses rtol" if rtol_met is False else ""
+
+
+def _answer_notes(contents: Contents) -> Iterator[str]:
+    if contents.has("ber_independent") and not contents.has("ber"):
+        yield "This is eq. 44 alone, which assumes independent errors: a simulation may show more."
+    elif contents.kind != "check" and answers_differ(contents):
+        yield "A simulation will show BER, not eq. 44, which is only what the nodes believe."
+
+
+def _accuracy_notes(remarks: list[str]) -> Iterator[str]:
+    if any(remark.startswith("sampled") for remark in remarks):
+        yield "In a sampled row, the relative error is three standard errors."
+
+
+def _count_notes(contents: Contents) -> Iterator[str]:
+    if contents.kind != "simulate":
+        return
+    if 0 in contents.get("ber"):
+        yield "Where no error was seen, BER is the upper limit of the interval."
+    if "interrupted" in contents.get("stop_reason"):
+        yield "The run was interrupted: these are the counts so far."
+    seeds = contents.distinct("seed")
+    if len(seeds) == 1 and seeds[0] is not None:
+        yield f"The intervals are Clopper-Pearson. The seed was {seeds[0]}."

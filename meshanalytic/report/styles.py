@@ -1,0 +1,98 @@
+"""The colours and markers that tell curves apart, and the key that explains them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.ticker import MaxNLocator
+
+from .captions import HEADERS, phrase
+from .escaping import for_matplotlib
+from .series import Series, is_numeric
+
+NEUTRAL = "0.3"
+
+_COLOURS = 10
+_MARKERS = "os^DvPX<>*ph"
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one curve looks. `label` is None where the curve has no legend entry of its own."""
+
+    colour: Any
+    marker: str
+    label: str | None = None
+
+
+def choose_styles(ax: Axes, series: list[Series], taken: int) -> list[Style]:
+    """Return a style for each curve, passing over the `taken` styles that `ax` has used.
+
+    Up to ten curves get a legend entry each. With more, colour shows the input with the most
+    values, on a colour bar if it is a number, and markers show the rest.
+    """
+    if len(series) <= _COLOURS:
+        return [
+            Style(f"C{index % _COLOURS}", _marker(index), _label(one.inputs) or None)
+            for index, one in enumerate(series, taken)
+        ]
+    values = {
+        name: list(dict.fromkeys(one.inputs[name] for one in series)) for name in series[0].inputs
+    }
+    main = max(values, key=lambda name: len(values[name]))
+    colours = _colours(ax, main, values[main])
+    families = [_label({k: v for k, v in one.inputs.items() if k != main}) for one in series]
+    markers = _markers(ax, list(dict.fromkeys(families)))
+    return [
+        Style(colours[one.inputs[main]], markers[family])
+        for one, family in zip(series, families, strict=True)
+    ]
+
+
+def add_to_legend(ax: Axes, label: str, **look: Any) -> None:
+    """Give the legend an entry that belongs to no single curve, unless it has it already."""
+    if label not in ax.get_legend_handles_labels()[1]:
+        ax.plot([], [], label=label, **look)
+
+
+def _colours(ax: Axes, name: str, values: list[Any]) -> dict[Any, Any]:
+    if len(values) <= _COLOURS or not is_numeric(values):
+        colours = {value: f"C{index % _COLOURS}" for index, value in enumerate(values)}
+        for value, colour in colours.items():
+            add_to_legend(ax, _label({name: value}) or f"no {name}", color=colour)
+        return colours
+    # The palest end of viridis is left out: a thin yellow line is lost on white.
+    palette = ListedColormap(colormaps["viridis"](range(230)))
+    scale = ScalarMappable(Normalize(min(values), max(values)), palette)
+    ticks = MaxNLocator(integer=all(isinstance(value, int) for value in values))
+    ax.figure.colorbar(scale, ax=ax, label=HEADERS.get(name, name), ticks=ticks)
+    return {value: scale.to_rgba(value) for value in values}
+
+
+def _markers(ax: Axes, families: list[str]) -> dict[str, str]:
+    if len(families) == 1:
+        return {families[0]: ""}
+    if len(families) > len(_MARKERS):
+        add_to_legend(ax, f"{len(families)} curves a colour", color=NEUTRAL)
+        return dict.fromkeys(families, "")
+    markers = {family: _marker(index) for index, family in enumerate(families)}
+    for family, marker in markers.items():
+        add_to_legend(ax, family or "default", color=NEUTRAL, marker=marker, linestyle="none")
+    return markers
+
+
+def _marker(index: int) -> str:
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def _label(inputs: Mapping[str, Any]) -> str:
+    words = [
+        str(value) if name in ("channel", "detector") else phrase(name, value)
+        for name, value in inputs.items()
+        if value is not None
+    ]
+    return for_matplotlib(", ".join(words))
