@@ -1,6 +1,7 @@
 """Numbers, ranges and names as they are typed."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,6 +20,11 @@ def number(text: str) -> int | float:
     """Return one number: an int if it is whole, so that 1e6 can be a count."""
     digits, exponent = _decimal(text)
     return _value(digits * 10 ** max(exponent, 0), 10 ** max(-exponent, 0))
+
+
+def number_or_none(text: str) -> int | float | None:
+    """Return what `number` does, or None for the word ``none``."""
+    return None if text.strip().lower() == "none" else number(text)
 
 
 def numbers(text: str) -> list[int | float]:
@@ -49,7 +55,7 @@ def names(text: str) -> list[str]:
     return list(dict.fromkeys(item.lower() for item in _items(text)))
 
 
-class Parsed(click.ParamType):
+class Parsed(click.ParamType):  # type: ignore[type-arg]  # Older Clicks take no argument.
     """An option's type, given the function that reads its text."""
 
     def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
@@ -96,13 +102,19 @@ def _check_step(parts: list[str], start: int, step: int, stop: int) -> None:
     """Refuse a range whose first step does not land between its start and its stop."""
     first, middle, last = parts
     text = ":".join(parts)
-    if step and (start == stop or (stop - start) // step >= 1):
+    steps = (stop - start) // step if step else -1
+    python_steps = (step - start) // stop if stop else -1
+    reading = f"{text} reads as start:step:stop, as in MATLAB"
+    mend = f"for steps of {last} as far as {middle}, write {first}:{last}:{middle}"
+    if steps >= 1:
+        # -10:10:2 is sound, but it misses its stop, and read in Python's order it would not.
+        if python_steps > steps and (stop - start) % step and not (step - start) % stop:
+            warnings.warn(f"{reading}, and has only {steps + 1} values: {mend}", stacklevel=2)
         return
-    if stop and (step - start) // stop >= 1:
-        raise InputError(
-            f"{text} reads as start:step:stop, as in MATLAB, so it gets no further than {first}: "
-            f"for steps of {last}, write {first}:{last}:{middle}"
-        )
+    if python_steps >= 1:
+        raise InputError(f"{reading}, and gets no further than {first}: {mend}")
+    if step and start == stop:
+        return
     if step == 0:
         raise InputError(f"{text} has a step of 0: write start:step:stop with another step")
     if (stop - start) * step < 0:

@@ -51,7 +51,7 @@ def markdown_lines(sheet: Sheet) -> Iterator[str]:
     yield from (f"| {line} |" for line in lines)
     for note in sheet.notes:
         yield ""
-        yield re.sub(r"^[#+=-]", r"\\\g<0>", for_markdown(note.strip()))
+        yield re.sub(r"^[#+=-]", r"\\\g<0>", for_markdown(note).strip())
 
 
 def latex_lines(sheet: Sheet) -> Iterator[str]:

@@ -123,9 +123,9 @@ def _draw_calculated(
         y, first = heights[name], name == answers[0][0]
         for series, style in zip(plan.series, styles, strict=True):
             count = len(series.rows)
-            look = _look(style, hollow=name != "ber", bare=checked and count > 1)
-            if checked and count == 1:
-                look |= {"marker": "_", "markersize": 16}
+            look = _look(style, hollow=name != "ber", bare=checked)
+            if plan.ticks or count == 1:  # With no line, the marker is all there is to see.
+                look |= {"marker": "_", "markersize": 16} if checked else {"marker": style.point}
             ax.plot(
                 plan.x[series.rows],
                 y[series.rows],
@@ -134,7 +134,7 @@ def _draw_calculated(
                 markevery=1 if count <= _MOST_MARKERS else 0.08,
                 label=style.label if first else None,
                 gid=_CALCULATED if first else None,
-                **look | ({"marker": look["marker"] or "o"} if plan.ticks or count == 1 else {}),
+                **look,
             )
         key = _look(_key_style(styles), hollow=name != "ber", bare=checked)
         if checked and name == "ber":
@@ -152,7 +152,8 @@ def _draw_counted(
     none_seen = np.array([value == 0 for value in contents.get(name)]) & ~np.isnan(high)
     for series, style in zip(plan.series, styles, strict=True):
         rows, limits = series.rows, series.rows[none_seen[series.rows]]
-        look = _look(style, hollow=True) | {"marker": style.marker or "o", "linestyle": "none"}
+        look = _look(style, hollow=True)
+        look.update(marker=style.point, linestyle="none")
         ax.vlines(plan.x[rows], low[rows], high[rows], colors=[style.colour], linewidth=1, zorder=4)
         label = style.label if simulated else None
         ax.plot(plan.x[rows], y[rows], label=label, gid=_COUNTED, zorder=3, **look)

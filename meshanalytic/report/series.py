@@ -50,6 +50,7 @@ class Arrangement:
 
 def arrange(contents: Contents, varying: list[str]) -> Arrangement:
     """Return the rows as curves against the input of `varying` that has the most values."""
+    varying = [name for name in varying if not _is_implied(contents, name)]
     abscissa = _abscissa(contents, varying)
     values = contents.columns.get(abscissa) or list(range(1, len(contents) + 1))
     ticks = None
@@ -58,9 +59,7 @@ def arrange(contents: Contents, varying: list[str]) -> Arrangement:
         ticks = ["none" if value is None else str(value) for value in places]
         values = [places[value] for value in values]
     x = np.array(values, dtype=float)
-    others = [
-        name for name in varying if name != abscissa and not _follows(contents, name, abscissa)
-    ]
+    others = [name for name in varying if name != abscissa]
     groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
     for row, *key in zip(range(len(x)), *map(contents.get, others), strict=True):
         groups[tuple(key)].append(row)
@@ -92,7 +91,10 @@ def _abscissa(contents: Contents, varying: list[str]) -> str:
     return next(filter(contents.has, (contents.axis, "offset_db", "hops")), "row")
 
 
-def _follows(contents: Contents, name: str, abscissa: str) -> bool:
-    """Return whether the abscissa fixes `name`, as the nodes fix a default `min_correct`."""
-    pairs = set(zip(contents.get(abscissa), contents.get(name), strict=True))
-    return len(pairs) == len({place for place, _ in pairs})
+def _is_implied(contents: Contents, name: str) -> bool:
+    """Return whether `name` is a `min_correct` that only follows the number of nodes."""
+    if name != "min_correct":
+        return False
+    pairs = set(zip(contents.get("nodes"), contents.get(name), strict=True))
+    sizes = [nodes for nodes, threshold in pairs if threshold is not None]
+    return len(sizes) == len(set(sizes))

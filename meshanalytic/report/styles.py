@@ -28,6 +28,11 @@ class Style:
     marker: str
     label: str | None = None
 
+    @property
+    def point(self) -> str:
+        """The marker, for where there must be one."""
+        return self.marker or _MARKERS[0]
+
 
 def choose_styles(ax: Axes, series: list[Series], taken: int) -> list[Style]:
     """Return a style for each curve, passing over the `taken` styles that `ax` has used.
