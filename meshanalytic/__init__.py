@@ -27,7 +27,7 @@ _HOMES = {
     "api.checks": ("assert_agrees", "check", "check_file"),
     "api.simulations": ("simulate", "simulate_sweep"),
     "api.tables": ("sweep",),
-    "checking.verdict": ("CheckResult",),
+    "report.check_result": ("CheckResult",),
     "model.channels": ("Awgn", "Channel", "Rayleigh", "RayleighCsi"),
     "model.detectors": (
         "CooperativeMrc",
@@ -109,7 +109,7 @@ if TYPE_CHECKING:
     from .api.checks import assert_agrees, check, check_file
     from .api.simulations import simulate, simulate_sweep
     from .api.tables import sweep
-    from .checking.verdict import CheckResult
+    from .report.check_result import CheckResult
     from .model.channels import Awgn, Channel, Rayleigh, RayleighCsi
     from .model.detectors import (
         CooperativeMrc,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .channels import Channel
+from .channels import Channel, checked_channel
 from .errors import InputError
 from .limits import MAX_HOPS, MAX_NODES, shown, whole_number
 
@@ -21,10 +21,7 @@ class LikeNetwork:
     def __post_init__(self) -> None:
         object.__setattr__(self, "nodes", whole_number("nodes", self.nodes, 1, MAX_NODES))
         object.__setattr__(self, "hops", whole_number("hops", self.hops, 1, MAX_HOPS))
-        if not isinstance(self.channel, Channel):
-            raise InputError(
-                f"channel must be a channel such as Rayleigh(snr_db=3), not {shown(self.channel)}"
-            )
+        checked_channel(self.channel)
 
     @property
     def law(self) -> type[Channel]:

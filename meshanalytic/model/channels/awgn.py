@@ -49,3 +49,12 @@ class Awgn(Channel):
 
     def log_llr_survival(self, llr: Floats) -> Floats:
         return special.log_ndtr(math.sqrt(self.snr) - llr / self.llr_spread)
+
+    @property
+    def closed_form_from(self) -> float:
+        # On the likeliest way to an error no λ is centred beyond 4γ.
+        return 4 * self.snr + 10 * self.llr_spread + 40
+
+    @staticmethod
+    def log_unclipped_error(net_snr: Floats, total_snr: float) -> Floats:
+        return special.log_ndtr(-net_snr / math.sqrt(total_snr))

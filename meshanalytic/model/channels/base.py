@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import InputError
 from ..limits import one_of, snr_in_db
 
 CHANNELS: dict[str, type["Channel"]] = {}
@@ -67,6 +68,11 @@ class Channel(ABC):
 
     # The statistics, which the calculator uses.
 
+    @staticmethod
+    def log_fading_density(gain: Floats) -> Floats:
+        """Return the log density of what `draw_fading` draws. Only a law that fades has one."""
+        raise NotImplementedError
+
     @property
     @abstractmethod
     def log_error(self) -> float:
@@ -102,6 +108,25 @@ class Channel(ABC):
     def log_mrc_density(self, term: Floats) -> Floats:
         """Return the log density of the term that `mrc` sums. With a known gain it is λ/2."""
         return self.log_llr_density(2 * term) + math.log(2)
+
+    # A shortcut, for a law whose sums have a closed form.
+
+    @property
+    def closed_form_from(self) -> float:
+        """The clip c from which `log_unclipped_error` is exact. NaN, never reached, for none."""
+        return math.nan
+
+    @staticmethod
+    def log_unclipped_error(net_snr: Floats, total_snr: float) -> Floats:
+        """Return log P(Σ ±λ < 0), from the links' SNRs summed with those signs and without."""
+        raise NotImplementedError
+
+
+def checked_channel(channel: object) -> Channel:
+    """Return `channel`, or raise `InputError` if it is not one."""
+    if not isinstance(channel, Channel):
+        raise InputError(f"channel must be a channel such as Rayleigh(snr_db=3), not {channel!r}")
+    return channel
 
 
 def channel_law(channel: str | type[Channel]) -> type[Channel]:

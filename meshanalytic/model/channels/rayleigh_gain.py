@@ -39,6 +39,10 @@ class RayleighGain(Channel):
     def draw_fading(rng: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return np.sqrt(rng.standard_exponential(shape))
 
+    @staticmethod
+    def log_fading_density(gain: Floats) -> Floats:
+        return np.log(2 * gain) - gain**2
+
     @property
     def log_error(self) -> float:
         # Eq. 26 is (1 − a)/2, which cancels to zero at 160 dB. This is the same number.
