@@ -32,7 +32,7 @@ _EXAMPLES = {
 
 _DEEP_KEY = re.compile(r"\.(?:[\w \t-]*+\.){16}")
 _STRING_OR_COMMENT = re.compile(r""" "(?:[^"\\\n]|\\.)*+"? | '[^'\n]*+'? | \#.* """, re.VERBOSE)
-_JSON_START = re.compile(r"\s*(\{|\[\s*[{\d]|\[\s*\[\s*[-\d\[])")
+_JSON_START = re.compile(r"\s*(\{|/[/*]|\[\s*[{\d]|\[\s*\[\s*[-\d\[])")
 
 
 def read_network(path: str | os.PathLike[str]) -> UnlikeMesh | UnlikeMultihop:
@@ -74,6 +74,8 @@ def _parse(text: str) -> Any:
         return tomllib.loads(text)
     except json.JSONDecodeError as error:
         hint = "; a missing link is null" if text.startswith("-inf", error.pos) else ""
+        if text.startswith("/", error.pos):
+            hint = "; JSON has no comments, but TOML does"
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON: {error.msg} (at {place}){hint}") from None
     except tomllib.TOMLDecodeError as error:
@@ -116,7 +118,7 @@ def _network(document: Any) -> UnlikeMesh | UnlikeMultihop:
     if "format_version" in document:
         _check_version(document["format_version"])
     _check_keys(place, document, ["format_version", "topology", "channel"], ["hops", "branches"])
-    topology = one_of("topology", document["topology"], _SHAPES)
+    topology = one_of("topology", _name(document["topology"]), _SHAPES)
     kind, parts = _SHAPES[topology]
     other = "branches" if parts == "hops" else "hops"
     if other in document:
@@ -127,7 +129,13 @@ def _network(document: Any) -> UnlikeMesh | UnlikeMultihop:
     for index, part in enumerate(document[parts]):
         _require_table(f"{parts}[{index}]", part)
         _check_keys(f"{parts}[{index}]", part, ["snr_db"])
-    return kind(snr_db=[part["snr_db"] for part in document[parts]], channel=document["channel"])
+    snr_db = [part["snr_db"] for part in document[parts]]
+    return kind(snr_db=snr_db, channel=_name(document["channel"]))
+
+
+def _name(value: Any) -> Any:
+    """Take a name in any letter case, as the command line does."""
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _check_version(version: Any) -> None:

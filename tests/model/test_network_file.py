@@ -67,6 +67,11 @@ def test_content_tells_the_syntax_whatever_the_name(read):
     assert links(read(JSON, "net.toml")) == links(read(TOML, "net.json")) == MESH_LINKS
 
 
+def test_names_take_any_letter_case(read):
+    network = read(TOML.replace('"mesh"', '"MESH"').replace("rayleigh", " Rayleigh"))
+    assert (network.topology, network.law.name) == ("mesh", "rayleigh")
+
+
 def test_json_as_python_dumps_it(read):
     document = json.loads(JSON) | {"hops": [{"snr_db": matrix} for matrix in MESH_LINKS]}
     assert links(read(json.dumps(document))) == MESH_LINKS
@@ -113,6 +118,7 @@ FAULTS = {
     "cut branch": (CHAINS.replace("10", "-inf"), r"branches\[1\].snr_db\[1\] is no link"),
     "toml null": (TOML.replace("-inf", "null"), "line 7.*a missing link is -inf"),
     "json -inf": (JSON.replace("null", "-inf"), "line 3.*a missing link is null"),
+    "json comment": ("// by hand\n" + JSON, "line 1.*JSON has no comments"),
     "json cut short": (JSON[:-4], "not valid JSON.*line 4"),
     "toml cut short": (TOML[:-4], "not valid TOML.*line 8"),
     "toml brackets": (TOML.replace("5.5", "[" * 10**5), "nested too deeply"),
