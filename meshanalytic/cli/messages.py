@@ -13,7 +13,7 @@ _QUOTED = r"""(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)|(?<!\w)"(?:[^"\\]|\\.)*"(?!\w)|`[^`
 _ALONE = r"(?<![\w./\\-]){}(?![\w\[/\\-]|\.\w)"
 _NEVER_PROSE = ("rtol", "quantize")
 # An option such as `nodes` is also a word. It is the option only in these places.
-_AS_SUBJECT = re.compile(r" (must|is|has|applies|contradicts|needs|\w+ contradicts)\b")
+_AS_SUBJECT = re.compile(r" (must|is|has|applies|contradicts|needs|starts|uses|\w+ contradicts)\b")
 _AS_OBJECT = re.compile(r"\b(contradicts|give|use|leave|only to|raise|lower|set|pass) $")
 
 
@@ -52,4 +52,5 @@ def _is_option(match: re.Match[str]) -> bool:
     before, after = match.string[: match.start()], match.string[match.end() :]
     if "_" in match[1] or match[1] in _NEVER_PROSE:
         return True
-    return bool(_AS_OBJECT.search(before) if before else _AS_SUBJECT.match(after))
+    opens_clause = not before or before.endswith(" and ")
+    return bool(_AS_SUBJECT.match(after) if opens_clause else _AS_OBJECT.search(before))

@@ -65,6 +65,8 @@ def draw(contents: Contents, ax: Axes | None) -> Axes:
         _draw_calculated(ax, contents, plan, styles, heights)
     if contents.kind in ("simulate", "check"):
         _draw_counted(ax, contents, plan, styles, heights)
+    if contents.has("target_ber"):
+        _draw_targets(ax, heights["target_ber"])
     _label_axes(ax, contents, plan, shared)
     _draw_legend(ax, crowded=len(contents) > 10_000)
     return ax
@@ -152,11 +154,9 @@ def _draw_counted(
     none_seen = np.array([value == 0 for value in contents.get(name)]) & ~np.isnan(high)
     for series, style in zip(plan.series, styles, strict=True):
         rows, limits = series.rows, series.rows[none_seen[series.rows]]
-        look = _look(style, hollow=True)
-        look.update(marker=style.point, linestyle="none")
         ax.vlines(plan.x[rows], low[rows], high[rows], colors=[style.colour], linewidth=1, zorder=4)
         label = style.label if simulated else None
-        ax.plot(plan.x[rows], y[rows], label=label, gid=_COUNTED, zorder=3, **look)
+        ax.plot(plan.x[rows], y[rows], label=label, gid=_COUNTED, zorder=3, **_point_look(style))
         if limits.size:
             ax.plot(plan.x[limits], high[limits], **_limit_look(style.colour))
     key = _key_style(styles)
@@ -166,13 +166,20 @@ def _draw_counted(
         level = f"{100 * levels[0]:.10g}% " if len(levels) == 1 and levels[0] else ""
         meaning += f", with {level}intervals"
     if not np.isnan(y).all():
-        add_to_legend(ax, meaning, linestyle="none", **_look(key, hollow=True))
+        add_to_legend(ax, meaning, **_point_look(key))
     if none_seen.any():
         add_to_legend(ax, "no errors: upper limit", **_limit_look(key.colour))
 
 
+def _draw_targets(ax: Axes, targets: Floats) -> None:
+    look: dict[str, Any] = {"color": NEUTRAL, "linestyle": ":", "linewidth": 1}
+    for target in np.unique(targets):
+        ax.axhline(target, **look)
+    add_to_legend(ax, "target", **look)
+
+
 def _key_style(styles: list[Style]) -> Style:
-    return styles[0] if len(styles) == 1 else Style(NEUTRAL, "o")
+    return styles[0] if len(styles) == 1 else Style(NEUTRAL, styles[0].marker and "o")
 
 
 def _look(style: Style, *, hollow: bool, bare: bool = False) -> dict[str, Any]:
@@ -182,6 +189,10 @@ def _look(style: Style, *, hollow: bool, bare: bool = False) -> dict[str, Any]:
         "markersize": 5 if hollow else 4,
         "markerfacecolor": "none" if hollow else style.colour,
     }
+
+
+def _point_look(style: Style) -> dict[str, Any]:
+    return _look(style, hollow=True) | {"marker": style.point, "linestyle": "none"}
 
 
 def _limit_look(colour: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What a table for people shows: its heading, its columns as text, and the notes under it."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,8 @@ MISSING = "-"
 
 _COUNTED = ("errors", "trials", "measured", "ci_low", "ci_high", "confidence", "seed")
 _CALCULATED = ("ber", "ber_independent", "rel_error", "method", "rtol_met", "rtol")
-_OTHER_HEADERS = {"p_value": "p-value", "stop_reason": "stopped on", "target_ber": "target BER"}
+_SOUGHT = ("target_ber", "target_met", "at_limit", "uncertainty")
+_OTHER_HEADERS = {"p_value": "p-value", "stop_reason": "stopped on"}
 _VISIBLE_GAP = 1e-3
 
 
@@ -44,7 +46,8 @@ def lay_out(contents: Contents) -> Sheet:
     columns += _counted_columns(contents)
     if contents.kind != "simulate":
         columns += _calculated_columns(contents)
-    known = {*INPUTS, *_COUNTED, *_CALCULATED}
+    columns += _target_columns(contents)
+    known = {*INPUTS, *_COUNTED, *_CALCULATED, *_SOUGHT}
     others = [name for name in contents.columns if name.removeprefix("log10_") not in known]
     columns += [_other_column(contents, name) for name in others if contents.has(name)]
     remarks = list(map(_remark, contents.get("method"), contents.get("rtol_met")))
@@ -100,6 +103,14 @@ def _counted_columns(contents: Contents) -> Iterator[Column]:
         yield Column(f"{level}interval", list(map(_interval, lows, highs)))
     if len(contents.distinct("seed")) > 1:
         yield _other_column(contents, "seed")
+
+
+def _target_columns(contents: Contents) -> Iterator[Column]:
+    if contents.has("target_ber"):
+        cells = map(rounded, contents.get("target_ber"), contents.get("log10_target_ber"))
+        yield Column("target", [re.sub(r"\.?0*e", "e", cell) for cell in cells])
+    if False in contents.get("target_met"):
+        yield _other_column(contents, "target_met")
 
 
 def _other_column(contents: Contents, name: str) -> Column:
