@@ -1,0 +1,1 @@
+"""The detectors at work: from what a node received to what it decides."""
