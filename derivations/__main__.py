@@ -1,0 +1,7 @@
+"""``python -m derivations``."""
+
+import sys
+
+from .runner import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Results derived from the model. Nothing here imports the package."""
