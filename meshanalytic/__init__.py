@@ -13,8 +13,8 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a plain table does not pay for the simulator or the readers.
 _HOMES = {
-    "analysis.calculator": (
-        "error_probability",
+    "analysis.calculator": ("error_probability",),
+    "analysis.distributions": (
         "joint_pmf",
         "tail_probability",
         "wrong_node_distribution",
@@ -95,13 +95,13 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .analysis.calculator import (
-        error_probability,
+    from .analysis.calculator import error_probability
+    from .analysis.densities import branch_density, received_density
+    from .analysis.distributions import (
         joint_pmf,
         tail_probability,
         wrong_node_distribution,
     )
-    from .analysis.densities import branch_density, received_density
     from .analysis.floor import ErrorFloor, error_floor
     from .analysis.results import ErrorProbability
     from .analysis.slope import diversity_order
@@ -109,7 +109,6 @@ if TYPE_CHECKING:
     from .api.checks import assert_agrees, check, check_file
     from .api.simulations import simulate, simulate_sweep
     from .api.tables import sweep
-    from .report.check_result import CheckResult
     from .model.channels import Awgn, Channel, Rayleigh, RayleighCsi
     from .model.detectors import (
         CooperativeMrc,
@@ -126,6 +125,7 @@ if TYPE_CHECKING:
     from .model.networks import Diversity, Mesh, Multihop
     from .model.positions import network_from_positions
     from .model.unlike import UnlikeMesh, UnlikeMultihop
+    from .report.check_result import CheckResult
     from .report.table import Table
     from .simulation.pmf import estimate_pmf, project_pmf
 else:

@@ -6,6 +6,9 @@ from typing import Any
 
 from ..model.arrays import Floats
 
+CLOSED_FORM = "closed form"
+CONVOLUTION = "convolution"
+
 
 @dataclass(frozen=True)
 class ErrorProbability:
@@ -73,7 +76,7 @@ class Curve:
     log_counts
         For a mesh, and only on request: ``[k − 1, m]`` is log P(m nodes of group k are wrong).
     log_conditional
-        For a mesh of two hops or more: log q_m at the last hop, for m = 0 to n wrong senders.
+        With those, from two hops on: log q_m at the last hop, for m = 0 to n wrong senders.
     """
 
     log_ber: Floats
@@ -86,10 +89,11 @@ class Curve:
 
     def at(self, hops: int) -> ErrorProbability:
         """Return the result after `hops` hops."""
-        independent = self.log_ber_independent
+        known = self.log_ber_independent
+        independent = math.nan if known is None else float(known[hops - 1])
         return ErrorProbability(
             log_ber=float(self.log_ber[hops - 1]),
-            log_ber_independent=None if independent is None else float(independent[hops - 1]),
+            log_ber_independent=None if math.isnan(independent) else independent,
             rel_error=float(self.rel_error[hops - 1]),
             method=self.method[hops - 1],
             rtol=self.rtol,

@@ -5,4 +5,12 @@ from .base import CHANNELS, Channel, channel_law, checked_channel
 from .rayleigh import Rayleigh
 from .rayleigh_csi import RayleighCsi
 
-__all__ = ["CHANNELS", "Awgn", "Channel", "Rayleigh", "RayleighCsi", "channel_law", "checked_channel"]
+__all__ = [
+    "CHANNELS",
+    "Awgn",
+    "Channel",
+    "Rayleigh",
+    "RayleighCsi",
+    "channel_law",
+    "checked_channel",
+]

@@ -1,0 +1,193 @@
+"""Both answers, hop by hop, for networks whose links are all alike."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.channels import Channel
+from ..model.detectors import Detector, IndependentDecisions, MaximalRatio
+from ..model.networks import Diversity, LikeNetwork, Mesh
+from .beliefs import CERTAIN, Reliability, announcement, announcer, chain_reliabilities
+from .chain import Transition
+from .logspace import LOG_HALF, log_binomial, log_sum
+from .refinement import Pass, refine
+from .results import CLOSED_FORM, CONVOLUTION, Curve
+from .tails.branches import Branch
+from .tails.like import log_conditional_errors, log_mixed_tail, log_vote_errors
+from .tails.resolution import Resolution, UnresolvableError
+
+
+@dataclass(frozen=True, kw_only=True)
+class LikePass(Pass):
+    """A pass with a row a hop, whose first two columns are the true error and eq. 44."""
+
+    log_odds: Floats
+    """What each group announces."""
+    log_counts: Floats | None = None
+    log_conditional: Floats | None = None
+
+
+class Receiver:
+    """A node that hears a whole group. It keeps its q_m for as long as the group's belief stays."""
+
+    def __init__(
+        self, channel: Channel, senders: int, detector: Detector, resolution: Resolution
+    ) -> None:
+        self._channel, self._senders, self._resolution = channel, senders, resolution
+        self._mrc = isinstance(detector, MaximalRatio)
+        self._still = 5 * math.exp(-resolution.sharpness) / math.sqrt(senders)
+        self._known: tuple[float, Floats] | None = None
+        self.numerical = False
+        self.rough = False
+        """Whether a sum was too narrow for any grid, which takes AWGN far above 35 dB."""
+
+    def log_q(self, belief: Reliability) -> Floats:
+        """Return log q_m for senders that announce `belief`."""
+        branch = self._branch(belief)
+        if self._known is None or not math.isclose(
+            branch.log_odds, self._known[0], rel_tol=0, abs_tol=self._still
+        ):
+            self.numerical |= self._senders > 1 and not branch.has_closed_form
+            try:
+                log_q = log_conditional_errors(branch, self._senders, self._resolution)
+            except UnresolvableError:
+                self.rough = True
+                log_q = log_vote_errors(self._channel, self._senders, self._resolution)
+            self._known = branch.log_odds, log_q
+        return self._known[1]
+
+    def log_error(self, belief: Reliability, senders: Reliability) -> float:
+        """Return the log error where the senders err independently, as `senders` says."""
+        counts = log_binomial(self._senders, senders.log_error, senders.log_right)
+        return float(log_sum(counts + self.log_q(belief)))
+
+    def log_matched_error(self, belief: Reliability) -> float:
+        """Return `log_error` for senders that err as they announce: one sum, where that will do."""
+        branch = self._branch(belief)
+        if self._senders > 2 and branch.log_odds == belief.log_odds < math.inf:
+            mixed = log_mixed_tail(
+                branch, self._senders, belief.log_right, belief.log_error, self._resolution
+            )
+            if mixed is not None:
+                self.numerical = True
+                return mixed
+        return self.log_error(belief, belief)
+
+    def _branch(self, belief: Reliability) -> Branch:
+        if self._mrc:
+            return Branch.for_mrc(self._channel)
+        return Branch(self._channel, max(belief.log_odds, self._resolution.faint))
+
+
+def like_curve(
+    network: LikeNetwork,
+    detector: Detector,
+    rtol: float,
+    *,
+    counts: bool = False,
+    only: Collection[int] | None = None,
+) -> Curve:
+    """Return every hop's result under ``id`` or ``mrc``. Hops not in `only` may be NaN."""
+    result, rel_error = like_pass(network, detector, rtol, counts=counts, only=only)
+    log_ber, log_independent = np.minimum(result.logs[:, :2].T, LOG_HALF)
+    return Curve(
+        log_ber=log_ber,
+        log_ber_independent=log_independent,
+        rel_error=rel_error,
+        method=tuple(CONVOLUTION if numerical else CLOSED_FORM for numerical in result.numerical),
+        rtol=rtol,
+        log_counts=result.log_counts,
+        log_conditional=result.log_conditional,
+    )
+
+
+def like_pass(
+    network: LikeNetwork,
+    detector: Detector,
+    rtol: float,
+    *,
+    counts: bool = False,
+    only: Collection[int] | None = None,
+) -> tuple[LikePass, Floats]:
+    """Return the pass that meets `rtol`, and its rows' relative errors."""
+
+    def calculate(resolution: Resolution) -> LikePass:
+        receiver = Receiver(network.channel, network.nodes, detector, resolution)
+        # Up to hop 2 a mesh's senders are independent, and it is a multihop network.
+        if isinstance(network, Mesh) and (network.hops > 2 or counts):
+            return _mesh_pass(network, announcer(detector), receiver, counts)
+        return _independent_pass(network, announcer(detector), receiver, only)
+
+    return refine(calculate, rtol)
+
+
+def _mesh_pass(
+    network: LikeNetwork, detector: IndependentDecisions, receiver: Receiver, counts: bool
+) -> LikePass:
+    true = computed = Reliability.of_link(network.channel)
+    log_counts = log_binomial(network.nodes, true.log_error, true.log_right)
+    rows, numerical, log_odds = [(true.log_error, true.log_error)], [False], []
+    all_counts, transition = [log_counts], None
+    for hop in range(2, network.hops + 1):
+        belief = announcement(detector, true, computed)
+        log_q = receiver.log_q(belief)
+        if transition is None or transition.log_q is not log_q:
+            transition = Transition(log_q)
+        true = Reliability.of_error(log_sum(log_counts + log_q).item())
+        computed = Reliability.of_error(receiver.log_error(belief, belief))
+        log_counts = transition.step(log_counts)
+        # Rough q_m are right where the true error comes from, but not for the later beliefs.
+        rows.append(
+            (true.log_error, math.nan if receiver.rough and hop > 2 else computed.log_error)
+        )
+        numerical.append(receiver.numerical)
+        log_odds.append(belief.log_odds)
+        if counts:
+            all_counts.append(log_counts)
+    logs = np.array(rows)
+    log_conditional = transition.log_q if counts and transition else None
+    if counts:
+        logs = np.hstack([logs, all_counts, np.zeros_like(all_counts)])
+        logs[-1, -len(log_counts) :] = 0.0 if log_conditional is None else log_conditional
+    return LikePass(
+        logs=logs,
+        numerical=np.array(numerical),
+        operations=1.0 + np.arange(network.hops) * network.nodes**2,
+        final=receiver.rough,
+        log_odds=np.array(log_odds),
+        log_counts=np.array(all_counts) if counts else None,
+        log_conditional=log_conditional,
+    )
+
+
+def _independent_pass(
+    network: LikeNetwork,
+    detector: IndependentDecisions,
+    receiver: Receiver,
+    only: Collection[int] | None,
+) -> LikePass:
+    """Combine independent chains, of each length that is asked for."""
+    relays = chain_reliabilities([network.channel] * (network.hops - 1), detector)
+    logs = np.full((network.hops, 2), np.nan)
+    numerical = np.zeros(network.hops, dtype=bool)
+    for row in range(network.hops) if only is None else sorted({hops - 1 for hops in only}):
+        true, _, belief = relays[row]
+        if true is CERTAIN and not isinstance(network, Diversity):
+            logs[row] = network.channel.log_error
+        elif true == belief:
+            logs[row] = receiver.log_matched_error(belief)
+        else:
+            logs[row] = receiver.log_error(belief, true), receiver.log_error(belief, belief)
+        numerical[row] = receiver.numerical
+    return LikePass(
+        logs=logs,
+        numerical=numerical,
+        operations=np.arange(network.hops)
+        + 1.0
+        + network.nodes**2 * (logs[:, 0] != network.channel.log_error),
+        final=receiver.rough,
+        log_odds=np.array([belief.log_odds for *_, belief in relays[1:]]),
+    )

@@ -1,0 +1,69 @@
+"""Repeat a whole calculation at finer resolutions until two of them agree."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from ..model.arrays import Booleans, Floats
+from .tails.resolution import Resolution, UnresolvableError
+
+_MOST_ROUNDS = 5
+_ROUNDING = 8 * np.finfo(float).eps
+_HOPELESS = 200.0
+"""The largest log of an error that is reported. It keeps `rel_error` finite."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pass:
+    """One calculation at one resolution, with a row for each result.
+
+    Attributes
+    ----------
+    logs
+        The log probabilities that must settle. NaN marks one that was not computed.
+    numerical
+        Whether the row rests on a convolution, rather than on closed forms alone.
+    operations
+        Roughly how many rounded steps lie behind the row.
+    final
+        Whether a finer resolution would be of no use.
+    """
+
+    logs: Floats
+    numerical: Booleans
+    operations: Floats
+    final: bool = False
+
+
+AnyPass = TypeVar("AnyPass", bound=Pass)
+
+
+def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[AnyPass, Floats]:
+    """Return the finest pass that `rtol` calls for, and the relative error of each of its rows.
+
+    The error is twice the distance to the pass before, which is some thirty times less accurate,
+    plus an allowance for the two agreeing by chance, plus rounding. Whole passes are compared, so
+    errors that beliefs and the chain carry from hop to hop are counted.
+    """
+    resolution = Resolution(max(12.0, round(3 - math.log(rtol))))
+    fine = calculate(resolution)
+    size = np.nan_to_num(np.abs(fine.logs)).max(axis=1)
+    rounding = np.expm1(np.minimum(_ROUNDING * (size + 4) * np.sqrt(fine.operations), _HOPELESS))
+    error = np.where(fine.numerical, np.inf, 0.0)
+    while resolution.round < _MOST_ROUNDS and np.any(error > np.maximum(rtol - rounding, rounding)):
+        resolution = resolution.finer()
+        try:
+            coarse, fine = fine, calculate(resolution)
+        except UnresolvableError:
+            if resolution.round == 1:
+                raise
+            break
+        distance = np.nan_to_num(np.abs(fine.logs - coarse.logs)).max(axis=1)
+        chance = (100 * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
+        before, error = error, 2 * np.expm1(np.minimum(distance, _HOPELESS)) + chance
+        if fine.final or (resolution.round > 3 and error.max() > before.max() / 2):
+            break
+    return fine, error + rounding

@@ -1,0 +1,72 @@
+"""The rows of a table, calculated a batch of networks at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..model.errors import InputError
+from ..model.grid import Case
+from ..model.networks import LikeNetwork
+from ..model.unlike import UnlikeMesh, UnlikeNetwork
+from .calculator import calculable, evaluate, is_sampled, node_errors
+
+Row = dict[str, Any]
+
+_BATCH_COST = 400
+"""Nodes times hops in one batch: some tens of milliseconds, against a worker's overhead."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """What is asked of every case. Calling it on a batch of cases gives their rows."""
+
+    rtol: float | None = None
+    per_node: bool = False
+    independent_only: bool = False
+
+    def check(self, case: Case) -> None:
+        """Raise `InputError` now for a case that would be refused when its turn came."""
+        rule, _ = calculable(case.network, case.detector, self.rtol)
+        if self.per_node and isinstance(case.network, LikeNetwork):
+            raise InputError(
+                "per_node needs network: with like links a group's nodes are all alike"
+            )
+        if self.independent_only and not isinstance(case.network, UnlikeMesh):
+            raise InputError("independent_only is for a mesh given as network: leave it out")
+        if is_sampled(rule):
+            from .sampled import check_size
+
+            check_size(case.network, rule)
+        elif isinstance(case.network, UnlikeNetwork) and not self.independent_only:
+            from .unlike_networks import check_group_sizes
+
+            check_group_sizes(case.network)
+
+    def __call__(self, batch: list[Case]) -> list[Row]:
+        return [row for case in batch for row in self._rows(case)]
+
+    def _rows(self, case: Case) -> list[Row]:
+        if isinstance(case.network, LikeNetwork):
+            shared = case.inputs(1)
+            results = zip(case.hops, evaluate(case, self.rtol), strict=True)
+            return [shared | {"hops": hops} | result.fields() for hops, result in results]
+        nodes = node_errors(case.network, case.detector, self.rtol, truth=not self.independent_only)
+        rows = []
+        for hops, node, result in nodes if self.per_node else nodes[-1:]:
+            row = case.inputs(hops) | ({"node": node} if self.per_node else {}) | result.fields()
+            rows.append(row | {"ber": None, "log10_ber": None} if self.independent_only else row)
+        return rows
+
+
+def batches(cases: list[Case]) -> Iterator[list[Case]]:
+    """Group quick cases, so that sending one to a worker costs little beside calculating it."""
+    batch, cost = [], 0
+    for case in cases:
+        batch.append(case)
+        quick = isinstance(case.network, LikeNetwork) and not is_sampled(case.detector)
+        cost += (case.network.nodes + 10) * case.network.hops if quick else _BATCH_COST
+        if cost >= _BATCH_COST:
+            yield batch
+            batch, cost = [], 0
+    if batch:
+        yield batch

@@ -1,0 +1,67 @@
+"""Exact ties between saturated branches, which the links' differences break.
+
+Deep in its pile a branch falls short of c by u = 2·sinh(c)·exp(−λ), and at 60 dB that is
+exp(−1e6). Frequencies of that order exist only as logarithms. There E[exp(itu)] is the survival
+function of λ near x = log(2t·sinh c), slightly smoothed: a survival exp(−αλ) gives
+exp(−αx)·Γ(1 + α)·exp(iπα/2).
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from ...model.arrays import Complexes, Floats
+from .branches import Masses, reach_of
+from .high_band import OCTAVE
+from .resolution import Resolution
+
+_SHIFTS = np.arange(-4.0, 9.0)
+_LARGEST_LOG_RATIO = 60.0
+
+
+@cache
+def _smoothing() -> Complexes:
+    """Return weights on the survival at x + _SHIFTS that give the factor above for small α."""
+    rate = 0.25 * np.exp(2j * math.pi * np.arange(48) / 48) + 0.1
+    rate = np.concatenate([rate, 0.05 * (rate - 0.1), [0.0] * 12])
+    factor = special.gamma(1 + rate) * np.exp(0.5j * math.pi * rate)
+    weights: Complexes = np.linalg.lstsq(np.exp(-np.outer(rate, _SHIFTS)), factor, rcond=1e-15)[0]
+    return weights
+
+
+def _llr_at(masses: Masses, log_frequency: Floats | float) -> Floats | float:
+    return log_frequency + masses.radius + math.log(-math.expm1(-2 * masses.radius))
+
+
+def deep_transform(
+    weights: Floats, masses: Masses, log_frequency: Floats
+) -> tuple[Complexes, Complexes, Complexes]:
+    """Return top, centre and bottom, as `HighBand.transform` does, where only the piles are left."""
+    pile = np.zeros(len(log_frequency), dtype=complex)
+    if masses.clipped:
+        llr = np.add.outer(_llr_at(masses, log_frequency), _SHIFTS)
+        log_ratio = masses.branch.channel.log_llr_survival(llr) - masses.right[0, -1]
+        pile = np.exp(np.minimum(log_ratio, _LARGEST_LOG_RATIO)) @ _smoothing()
+    top, bottom = weights[..., 0, -1:] * pile, weights[..., 1, -1:] * pile.conj()
+    return top, np.zeros_like(top), bottom
+
+
+def deep_octaves(
+    branches: list[Masses], start: int, log_frequency: float, resolution: Resolution
+) -> tuple[int, ...]:
+    """Return panel edges from octave `start` to where the first of the piles runs out."""
+    if not all(masses.clipped for masses in branches):
+        return (start,)
+    span = min(
+        reach_of(m.branch.channel, False, math.floor(m.right[0, -1] - resolution.depth - 5))
+        - float(_llr_at(m, log_frequency))
+        for m in branches
+    )
+    widest = math.ceil(2 * min(masses.branch.spread for masses in branches) / OCTAVE)
+    octaves, width = [start], 4
+    while len(octaves) < 3 or (octaves[-1] - start) * OCTAVE < span:
+        octaves.append(octaves[-1] + width)
+        width = min(2 * width, max(widest, 4))
+    return tuple(octaves)

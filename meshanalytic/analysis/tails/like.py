@@ -1,0 +1,193 @@
+"""Tails of a sum of branches that are alike, but for some senders being wrong."""
+
+import math
+
+import numpy as np
+
+from ...model.arrays import Booleans, Complexes, Floats, Integers
+from ...model.channels import Channel
+from ..logspace import LOG_HALF, log_choose, log_complement, log_sum
+from .branches import Branch, discretize, log_detail
+from .high_band import OCTAVE, high_band
+from .low_band import low_band
+from .resolution import Resolution, UnresolvableError
+from .tilting import best_tilts, log_moment, looks_resolved, lowest_possible, tilt_ladder, tilted
+
+_CHUNK = 100_000
+"""Values of the sum's transform that are held at once."""
+
+
+def log_conditional_errors(branch: Branch, senders: int, resolution: Resolution) -> Floats:
+    """Return log q_m, for m = 0 to `senders` wrong senders."""
+    return _mirrored(log_tails(branch, senders, np.arange((senders + 1) // 2), resolution), senders)
+
+
+def log_vote_errors(channel: Channel, senders: int, resolution: Resolution) -> Floats:
+    """Return a stand-in for log q_m at an SNR so high that no grid resolves the sum.
+
+    It is the limit in which just enough links fail to swing a vote. The first resolution gets the
+    least possible q_m instead, so that the distance between the two shows what hangs on them.
+    """
+    wrong = np.arange((senders + 1) // 2)
+    failures = (senders - 2 * wrong) // 2 + 1
+    log_ways = [log_choose(int(senders - m))[k] for m, k in zip(wrong, failures, strict=True)]
+    lower = log_ways + failures * channel.log_error
+    least = np.full(len(wrong), senders * channel.log_error)
+    return _mirrored(np.minimum(lower, LOG_HALF) if resolution.round else least, senders)
+
+
+def _mirrored(lower: Floats, senders: int) -> Floats:
+    middle = [] if senders % 2 else [LOG_HALF]
+    return np.concatenate([lower, middle, log_complement(lower[::-1])])  # q_(n−m) = 1 − q_m
+
+
+def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolution) -> Floats:
+    """Return log q_m for each m in `wrong`, which are all below half of `senders`."""
+    channel = branch.channel
+    if senders == 1:
+        return np.full(len(wrong), channel.log_error)
+    if branch.has_closed_form:
+        return channel.log_unclipped_error(
+            channel.snr * (senders - 2 * wrong), channel.snr * senders
+        )
+    total = LikeSum(branch, senders, resolution)
+    masses = total.masses
+    log_q, log_bound = total.tails([masses.right, masses.wrong], np.array([senders - wrong, wrong]))
+    # With an even n, a q_m far below its bound is also far below the ties that make up the error
+    # rate. It is worth splitting only once the first two resolutions have disagreed.
+    if masses.clipped and (senders % 2 or resolution.round >= 2):
+        for index in np.flatnonzero(~looks_resolved(log_q, log_bound)):
+            log_q[index] = total.split_tail(int(wrong[index]))
+    # A node errs at least when every link does, and at most half the time.
+    return np.clip(log_q, senders * channel.log_error, LOG_HALF)
+
+
+def log_mixed_tail(
+    branch: Branch, senders: int, log_right: float, log_error: float, resolution: Resolution
+) -> float | None:
+    """Return the log error where senders err independently, or None if it takes every q_m."""
+    try:
+        total = LikeSum(branch, senders, resolution)
+        law = total.masses.mixed(log_right, log_error)
+        log_tail, log_bound = total.tails([law], np.array([[senders]]))
+    except UnresolvableError:
+        return None
+    return min(float(log_tail[0]), LOG_HALF) if looks_resolved(log_tail, log_bound)[0] else None
+
+
+class LikeSum:
+    """The grids for a sum of `senders` branches that share one set of nodes.
+
+    A *term* takes each of a few laws some number of times; `counts` has a row a law and a column a
+    term.
+    """
+
+    def __init__(self, branch: Branch, senders: int, resolution: Resolution) -> None:
+        self.senders, self.resolution = senders, resolution
+        radius = branch.radius(senders * branch.channel.log_error - resolution.depth - 5)
+        self.edge = resolution.edge_for(branch.bump_frequency(resolution) * radius)
+        self.masses = discretize(branch, radius, 2 * self.edge / radius, resolution)
+        self.position = self.masses.nodes.position
+        self.ladder = tilt_ladder([self.masses], senders)
+        # By Hoeffding's bound a long sum, once tilted to a mean near 0, stays well within ±senders.
+        self.extent = min(senders, math.ceil(senders**0.5 * ((2 * resolution.depth) ** 0.5 + 1)))
+        waviness = (0.04 if self.masses.clipped else 0.12) * senders**0.5
+        order = math.ceil(resolution.sharpness * (0.4 + waviness))
+        self.high = high_band(resolution, self.edge, self._octaves(), order)
+
+    def _octaves(self) -> tuple[int, ...]:
+        """Return panel edges: close while the density has features, then ever wider."""
+        branch, depth = self.masses.branch, self.resolution.depth
+        finest = log_detail(branch, self.masses.radius) - math.log(self.edge)
+        slowest = branch.channel.llr_tail_rate if self.masses.clipped else 1.0
+        octaves, width = [0, 1, 3], 2
+        while octaves[-1] * OCTAVE < finest + depth / slowest:
+            width = 2 if octaves[-1] * OCTAVE < finest + 3 else 2 * width
+            octaves.append(octaves[-1] + width)
+        return tuple(octaves)
+
+    def tails(self, laws: list[Floats], counts: Integers) -> tuple[Floats, Floats]:
+        """Return the log tail of each term, and its log Chernoff bound."""
+        tilts, log_bound = self._saddles(laws, counts, self._ladder_bounds(laws, counts))
+        return self._tails_at(laws, counts, tilts, log_bound, self.extent), log_bound
+
+    def split_tail(self, wrong: int) -> float:
+        """Return log q_m as a sum over how many of the right branches are in the pile at +c."""
+        right = self.senders - wrong
+        if self.senders % 2:
+            laws = [*self.masses.split(), self.masses.wrong]
+            piled = np.arange(right + 1)
+        else:
+            # With half in the pile the sum is at worst a tie, which the pile wins if it is cut
+            # off close enough to c. No tilt would show that, so such terms are left out.
+            laws = [*self.masses.split(self.resolution.depth), self.masses.wrong]
+            piled = np.arange(self.senders // 2)
+        counts = np.array([piled, right - piled, np.full_like(piled, wrong)])
+        ladder_bounds = self._ladder_bounds(laws, counts)
+        log_ways = log_choose(right)[piled]
+        margin = self.resolution.depth + 6
+        # With more than half in the pile, the bound sinks without limit past the ladder's top.
+        floor = np.where(2 * piled < self.senders, lowest_possible(ladder_bounds), -np.inf)
+        ceiling = ladder_bounds.min(axis=1)
+        kept = ceiling + log_ways > (floor + log_ways).max() - margin
+        tilts, log_bound = self._saddles(laws, counts[:, kept], ladder_bounds[kept])
+        counts, log_ways = counts[:, kept], log_ways[kept]
+        kept = log_bound + log_ways > (log_bound + log_ways).max() - margin
+        log_tail = self._tails_at(laws, counts[:, kept], tilts[kept], log_bound[kept], self.senders)
+        return float(log_sum(log_tail + log_ways[kept]))
+
+    def _ladder_bounds(self, laws: list[Floats], counts: Integers) -> Floats:
+        return counts.T @ np.array([log_moment(law, self.position, self.ladder) for law in laws])
+
+    def _saddles(
+        self, laws: list[Floats], counts: Integers, ladder_bounds: Floats
+    ) -> tuple[Floats, Floats]:
+        def bounds(terms: Booleans, tilts: Floats) -> Floats:
+            moments = np.array([log_moment(law, self.position, tilts) for law in laws])
+            log_bounds: Floats = (counts[:, terms, None] * moments).sum(axis=0)
+            return log_bounds
+
+        return best_tilts(self.ladder, ladder_bounds, bounds)
+
+    def _tails_at(
+        self, laws: list[Floats], counts: Integers, tilts: Floats, log_bound: Floats, extent: int
+    ) -> Floats:
+        low = low_band(self.resolution, self.edge, extent)
+        size = max(1, _CHUNK // (len(low.frequency) + (extent + 1) * len(self.high.weight)))
+        fraction = np.empty(len(tilts))
+        for start in range(0, len(tilts), size):
+            chunk = slice(start, start + size)
+            powers = counts[:, chunk]
+            weights = tilted(np.array(laws)[:, None], self.position, tilts[chunk])[0]
+            weights = weights.reshape(-1, 2, len(self.position))
+            spectrum = _product(low.transform(weights, self.masses.nodes), powers)
+            whole = (spectrum * low.kernel(tilts[chunk])).sum(axis=1)
+            whole += self._high_part(weights, powers, tilts[chunk], extent)
+            fraction[chunk] = whole.real
+        return log_bound + np.log(np.maximum(fraction, self.resolution.noise))
+
+    def _high_part(
+        self, weights: Floats, powers: Integers, tilts: Floats, extent: int
+    ) -> Complexes:
+        """Integrate the part of the product in which as many branches lie at +c as at −c."""
+        top, centre, bottom = self.high.transform(weights, self.masses.nodes)
+        kernel = self.high.kernel(tilts)
+        largest = _product(np.abs(top) + np.abs(centre) + np.abs(bottom), powers) * np.abs(kernel)
+        live = np.flatnonzero(largest.max(axis=0) > 1e-4 * math.exp(-self.resolution.depth))
+        if not live.size:
+            return np.zeros(len(tilts), dtype=complex)
+        # The mean over roots of unity z keeps the coefficient of z^0, and no other that has mass.
+        z = np.exp(np.arange(extent + 1) * (2j * math.pi / (extent + 1)))
+        parts = np.stack([top, centre, bottom], axis=-1)[:, : live[-1] + 1]
+        circle = parts.reshape(-1, 3) @ np.array([z, np.ones_like(z), z.conj()])
+        balanced = _product(circle.reshape(len(parts), -1), powers).reshape(len(tilts), -1, len(z))
+        part: Complexes = (balanced.sum(axis=-1) * kernel[:, : live[-1] + 1]).sum(axis=1) / len(z)
+        return part
+
+
+def _product(transforms: Complexes | Floats, powers: Integers) -> Complexes:
+    """Raise each law's rows, one a term, to that term's power, and multiply the laws together."""
+    product: Complexes = (
+        (transforms ** powers.reshape(-1, 1)).reshape(*powers.shape, -1).prod(axis=0)
+    )
+    return product

@@ -1,0 +1,103 @@
+"""The products of unlike branches' rough points that nearly cancel.
+
+A product whose points add up to δ oscillates as exp(−iδt), and drops out of the integral once δ·t
+passes a fade's width. What is left at each frequency are the ever nearer ties.
+"""
+
+import math
+
+import numpy as np
+
+from ...model.arrays import Complexes, Floats
+from .high_band import HighBand
+
+SAME = 1e-13
+"""Sums of beliefs that differ by less, in units of the largest, are an exact tie."""
+_SIDES = np.array([1.0, 0.0, -1.0])
+_PAIR_CHUNK = 1_000_000
+
+
+def kronecker(first: Complexes, second: Complexes) -> Complexes:
+    """Multiply every law of `first` by every law of `second`. Laws are the last axis but one."""
+    product = first[..., :, None, :] * second[..., None, :, :]
+    return product.reshape(*product.shape[:-3], -1, product.shape[-1])
+
+
+class NearTies:
+    """The products that still count in one band of frequencies.
+
+    `points` holds each branch's top, centre and bottom, by tilt, law and frequency.
+    """
+
+    def __init__(
+        self, points: list[Complexes], scales: list[float], half: int, band: HighBand
+    ) -> None:
+        self._band = band
+        sizes = [np.abs(branch) for branch in points]
+        self._peaks = [size.max(axis=(1, 2, 3)) for size in sizes]
+        self._log_bounds = np.log([size.sum(axis=0).max() + 1e-300 for size in sizes])
+        self._negligible = 0.01 * math.exp(-band.resolution.depth)
+        self._most = round(4 * band.resolution.sharpness**2)
+        self.are_over = self._log_bounds.sum() < math.log(self._negligible)
+        if self.are_over:
+            return
+        indices = list(range(len(points)))
+        left_offset, self._left, left_size = self._products(points, scales, indices[:half])
+        right_offset, self._right, right_size = self._products(points, scales, indices[half:])
+        offset = left_offset[:, None] + right_offset
+        offset[np.abs(offset) < SAME] = 0.0
+        near = np.abs(offset) <= band.resolution.width * math.exp(-band.log_frequency[0])
+        self._pairs = np.nonzero(near & (left_size[:, None] * right_size > self._negligible))
+        self._offset = offset[self._pairs]
+        self.are_over = not self._offset.size
+
+    @property
+    def widest(self) -> float:
+        """The largest |δ| that is left."""
+        return float(np.abs(self._offset).max())
+
+    def integral(self, kernel: Complexes) -> Floats:
+        """Return the band's share of each tail, by tilt, left choice and right choice."""
+        frequency = np.exp(np.minimum(self._band.log_frequency, 600.0))
+        resolution = self._band.resolution
+        size = max(1, _PAIR_CHUNK // self._right[0].size)
+        total = np.zeros((len(kernel), self._left.shape[2], self._right.shape[2]))
+        for start in range(0, len(self._offset), size):
+            left, right = (side[start : start + size] for side in self._pairs)
+            phase = self._offset[start : start + size, None] * frequency
+            wave = np.exp(-1j * phase) * resolution.fade(np.abs(phase) / resolution.width)
+            # The pairs are sorted by their left product, so each one's partners are summed first.
+            firsts = np.flatnonzero(np.diff(left, prepend=-1))
+            partners = np.add.reduceat(self._right[right] * wave[:, None, None], firsts)
+            weighted = self._left[left[firsts]] * kernel[:, None]
+            total += _by_choice(weighted) @ _by_choice(partners.conj()).transpose(0, 2, 1)
+        return total
+
+    def _products(
+        self, points: list[Complexes], scales: list[float], indices: list[int]
+    ) -> tuple[Floats, Complexes, Floats]:
+        """Multiply out some branches: return the distinct offsets, their values and their sizes."""
+        offset, size = np.zeros(1), np.ones(1)
+        values = np.ones((1, 1, 1, 1), dtype=complex)
+        log_others = self._log_bounds.sum()
+        for index in indices:
+            log_others -= self._log_bounds[index]
+            bound = np.outer(size, self._peaks[index]).ravel()
+            kept = np.argsort(-bound)[: self._most]
+            kept = kept[: max(1, np.sum(bound * math.exp(log_others) > self._negligible))]
+            before, side = np.divmod(kept, 3)
+            offset = offset[before] + _SIDES[side] * scales[index]
+            order = np.argsort(offset)
+            values = kronecker(values[before[order]], points[index][side[order]])
+            offset, size = offset[order], bound[kept][order]
+            firsts = np.flatnonzero(np.diff(offset, prepend=-np.inf) >= SAME)
+            if len(firsts) < len(offset):
+                offset, values = offset[firsts], np.add.reduceat(values, firsts)
+                size = np.abs(values).max(axis=(1, 2, 3))
+        return offset, values, size
+
+
+def _by_choice(values: Complexes) -> Floats:
+    """Rearrange [offset, tilt, choice, frequency] as real rows, one for each tilt and choice."""
+    rows = np.ascontiguousarray(values.transpose(1, 2, 0, 3))
+    return rows.reshape(*rows.shape[:2], -1).view(float)

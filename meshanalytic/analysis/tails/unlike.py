@@ -1,0 +1,136 @@
+"""The transform of a sum of unlike branches, for many choices of their laws at once."""
+
+import math
+
+import numpy as np
+
+from ...model.arrays import Complexes, Floats
+from .branches import Branch, discretize, log_detail
+from .deep_ties import deep_octaves, deep_transform
+from .high_band import OCTAVE, HighBand, high_band
+from .low_band import low_band
+from .near_ties import NearTies, kronecker
+from .resolution import Resolution
+from .tilting import log_moment, tilt_ladder, tilted
+
+_SPECTRUM_CHUNK = 2_000_000
+
+
+class UnlikeSum:
+    """The grids for a sum of unlike branches.
+
+    Each branch offers a stack of laws to choose from. Splitting the branches into two halves makes
+    the tails of all choices one matrix product over the frequencies.
+    """
+
+    def __init__(self, branches: list[Branch], resolution: Resolution) -> None:
+        self.resolution = resolution
+        negligible = sum(branch.channel.log_error for branch in branches) - resolution.depth - 5
+        radii = [branch.radius(negligible) for branch in branches]
+        self.unit = max(radii)
+        self.scales = [radius / self.unit for radius in radii]
+        bump = max(branch.bump_frequency(resolution) for branch in branches) * self.unit
+        # A wide low band is cheap, and leaves few near-ties to the high one.
+        widening = min(len(branches), 4) * (1 if len(branches) <= 12 else 2**resolution.round)
+        self.edge = resolution.edge_for(max(bump, widening * resolution.width))
+        self._finest = max(
+            log_detail(branch, radius) - math.log(radius / self.unit)
+            for branch, radius in zip(branches, radii, strict=True)
+        )
+        slowest = min(branch.channel.llr_tail_rate for branch in branches)
+        self._deep = self._finest + resolution.depth / slowest + 4
+        self.masses = [
+            discretize(
+                branch,
+                radius,
+                2 * self.edge / self.unit,
+                resolution,
+                tie_depth=self._deep + resolution.depth - 3 + math.log(radius / self.unit),
+            )
+            for branch, radius in zip(branches, radii, strict=True)
+        ]
+        self._positions = [
+            masses.nodes.position * scale
+            for masses, scale in zip(self.masses, self.scales, strict=True)
+        ]
+        self.ladder = tilt_ladder(self.masses, len(branches))
+        self._low = low_band(resolution, self.edge, math.ceil(sum(self.scales)))
+        self._half = len(branches) // 2
+
+    def log_moments(self, laws: list[Floats], tilts: Floats) -> list[Floats]:
+        """Return log E[exp(−θl)] for each branch, with a row a law and a column a tilt."""
+        return [
+            log_moment(stack[:, None], position, tilts)
+            for stack, position in zip(laws, self._positions, strict=True)
+        ]
+
+    def fractions(self, laws: list[Floats], tilts: Floats) -> Floats:
+        """Return each tail over its Chernoff bound, with a row a tilt and a column a choice.
+
+        The choices are in C order: the first branch's law changes slowest.
+        """
+        size = max(
+            1,
+            _SPECTRUM_CHUNK // (len(self._low.frequency) * math.prod(map(len, laws[self._half :]))),
+        )
+        pieces = []
+        for start in range(0, len(tilts), size):
+            chunk = tilts[start : start + size]
+            weights = [
+                tilted(stack, position, chunk[:, None])[0]
+                for stack, position in zip(laws, self._positions, strict=True)
+            ]
+            both = self._low_part(weights, chunk) + self._high_part(weights, chunk)
+            pieces.append(both.reshape(len(chunk), -1))
+        return np.maximum(np.concatenate(pieces), self.resolution.noise)
+
+    def _low_part(self, weights: list[Floats], tilts: Floats) -> Floats:
+        halves = [self._low.kernel(tilts)[:, None], np.ones((1, 1, 1), dtype=complex)]
+        for index, (stack, masses) in enumerate(zip(weights, self.masses, strict=True)):
+            spectrum = self._low.transform(stack, masses.nodes, self.scales[index])
+            side = int(index >= self._half)
+            halves[side] = kronecker(halves[side], spectrum.reshape(*stack.shape[:2], -1))
+        return halves[0].view(float) @ halves[1].conj().view(float).transpose(0, 2, 1)
+
+    def _high_part(self, weights: list[Floats], tilts: Floats) -> Floats | float:
+        """Climb in frequency, a panel at a time, until no near-tie is left."""
+        total: Floats | float = 0.0
+        octaves: tuple[int, ...] = (0, 1)
+        order = math.ceil(self.resolution.sharpness * (0.6 + 0.04 * len(weights) ** 0.5))
+        while len(octaves) > 1:
+            band = high_band(self.resolution, self.edge, octaves, order)
+            ties = NearTies(self._rough_points(weights, band), self.scales, self._half, band)
+            if ties.are_over:
+                break
+            total = total + ties.integral(band.kernel(tilts))
+            if len(octaves) > 2:
+                break
+            octaves = self._next_octaves(octaves[-1], octaves[-1] - octaves[0], ties.widest)
+        return total
+
+    def _rough_points(self, weights: list[Floats], band: HighBand) -> list[Complexes]:
+        """Return each branch's top, centre and bottom, by tilt, law and frequency."""
+        deep = band.log_frequency[0] > self._deep
+        return [
+            np.reshape(
+                deep_transform(stack, masses, band.log_frequency - math.log(self.unit))
+                if deep
+                else band.transform(stack, masses.nodes, scale),
+                (3, *stack.shape[:2], -1),
+            )
+            for stack, masses, scale in zip(weights, self.masses, self.scales, strict=True)
+        ]
+
+    def _next_octaves(self, start: int, width: int, widest: float) -> tuple[int, ...]:
+        """Return the next panel: one octave wherever something oscillates, and else wider."""
+        log_start = math.log(self.edge) + start * OCTAVE
+        if log_start > self._deep and widest == 0:
+            return deep_octaves(
+                self.masses, start, log_start - math.log(self.unit), self.resolution
+            )
+        width = min(2 * width, 2 if log_start < self._finest + 3 else 4)
+        unparted = [s for s in self.scales if math.log(s / self.resolution.width) < -log_start]
+        offset = max([widest, *unparted])
+        if offset > 0 and log_start + width * OCTAVE + math.log(offset) > 0:
+            width = 1
+        return (start, start + width)

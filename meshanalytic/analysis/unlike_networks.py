@@ -1,0 +1,234 @@
+"""Both answers, node by node, for networks with an SNR for each link."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.channels import Channel
+from ..model.detectors import Detector, MaximalRatio
+from ..model.errors import InputError
+from ..model.limits import MAX_JOINT_NODES
+from ..model.unlike import UnlikeMesh, UnlikeNetwork
+from .beliefs import CERTAIN, Reliability, announcement, announcer, chain_reliabilities
+from .joint import log_marginal, next_log_joint
+from .logspace import log_sum
+from .refinement import Pass, refine
+from .tails.branches import Branch
+from .tails.patterns import (
+    is_closed_form,
+    log_independent_errors,
+    log_pattern_errors,
+    log_product_pmf,
+)
+from .tails.resolution import Resolution, UnresolvableError
+
+_SAME_BELIEF = 1e-12
+_LEAST_RATIO = 1e-11
+"""A branch is never given less weight than this, against the others or against a certain one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnlikePass(Pass):
+    """A pass with a row a node, whose first two columns are the true error and eq. 44."""
+
+    places: list[tuple[int, int]]
+    """Each row's hop and its index in its group or its branch. The destination is last."""
+    log_odds: list[Floats]
+    """What each relay group announces; in multihop, each branch's last sender."""
+    log_joints: list[Floats]
+
+
+@dataclass
+class _Rows:
+    """A pass in the making."""
+
+    logs: list[tuple[float, float]] = field(default_factory=list)
+    numerical: list[bool] = field(default_factory=list)
+    places: list[tuple[int, int]] = field(default_factory=list)
+    log_odds: list[Floats] = field(default_factory=list)
+    log_joints: list[Floats] = field(default_factory=list)
+    convolved: bool = False
+
+    def add(self, hop: int, node: int, log_ber: float, computed: Reliability) -> None:
+        self.logs.append((log_ber, computed.log_error))
+        self.numerical.append(self.convolved)
+        self.places.append((hop, node))
+
+    def finished(self, *, watch_joints: bool = False) -> UnlikePass:
+        logs = np.array(self.logs)
+        if watch_joints:  # each row is also held to its group's whole pmf
+            widest = max(joint.size for joint in self.log_joints)
+            joints = [np.resize(self.log_joints[hop - 1], widest) for hop, _ in self.places]
+            logs = np.hstack([logs, joints])
+        return UnlikePass(
+            logs=logs,
+            numerical=np.array(self.numerical),
+            operations=np.array([1.0 + 100 * (hop - 1) for hop, _ in self.places]),
+            places=self.places,
+            log_odds=self.log_odds,
+            log_joints=self.log_joints,
+        )
+
+
+def check_group_sizes(network: UnlikeNetwork) -> None:
+    """Raise `InputError` if the true error would need too large a joint pmf."""
+    if isinstance(network, UnlikeMesh) and network.nodes > MAX_JOINT_NODES:
+        raise InputError(
+            f"the true error of a mesh with unlike links needs groups of at most {MAX_JOINT_NODES} "
+            f"nodes, and one has {network.nodes}: simulate it, or set independent_only for the "
+            "paper's eq. 44 alone, which assumes independent relays and is optimistic"
+        )
+
+
+def unlike_pass(
+    network: UnlikeNetwork,
+    detector: Detector,
+    rtol: float,
+    *,
+    truth: bool = True,
+    joints: bool = False,
+    destination: bool = True,
+) -> tuple[UnlikePass, Floats]:
+    """Return the pass that meets `rtol` under ``id`` or ``mrc``, and its rows' relative errors.
+
+    Without `truth`, a mesh gets eq. 44 alone and may have groups of any size. With `joints`, every
+    entry of the joint pmfs is held to `rtol`. Without `destination`, a multihop network's last row
+    is NaN.
+    """
+    if announcer(detector).belief == "true":
+        if not truth and isinstance(network, UnlikeMesh) and network.nodes > MAX_JOINT_NODES:
+            raise InputError(
+                f"true beliefs need the true error, and so groups of at most {MAX_JOINT_NODES} "
+                f"unlike nodes, not {network.nodes}: let nodes announce the recursion instead"
+            )
+        truth = True
+    if truth:
+        check_group_sizes(network)
+
+    def calculate(resolution: Resolution) -> UnlikePass:
+        if isinstance(network, UnlikeMesh):
+            return _mesh_pass(network, detector, resolution, truth, joints)
+        return _multihop_pass(network, detector, resolution, destination)
+
+    try:
+        return refine(calculate, rtol)
+    except UnresolvableError:
+        strongest = max(float(links.max()) for links in network.snr_db)
+        raise InputError(
+            f"a node hears links too narrow and too far apart to calculate (the strongest has "
+            f"{strongest:g} dB): lower the strongest links to 40 dB, where they no longer err"
+        ) from None
+
+
+class _Hearing:
+    """What one node hears: its branches, and its senders as it believes them to be."""
+
+    def __init__(
+        self,
+        links: list[Channel],
+        beliefs: list[Reliability],
+        detector: Detector,
+        resolution: Resolution,
+    ) -> None:
+        # Where every belief is faint only their ratios decide, and the node's own bias is
+        # proportional to theirs. They are scaled up here, and the answer is scaled back.
+        self._boost = max(0.0, math.log(resolution.faint) - max(b.log_bias for b in beliefs))
+        self.beliefs = _boosted(beliefs, self._boost)
+        if isinstance(detector, MaximalRatio):
+            self.branches = [Branch.for_mrc(link) for link in links]
+        else:
+            log_odds = _log_odds(self.beliefs)
+            self.branches = [
+                Branch(link, float(c)) for link, c in zip(links, log_odds, strict=True)
+            ]
+
+    def computed(self, log_error: float) -> Reliability:
+        """Return the node's reliability by eq. 44, from its error under `beliefs`."""
+        own = Reliability.of_error(log_error)
+        return Reliability.of_bias(own.log_bias - self._boost) if self._boost else own
+
+
+def _boosted(beliefs: list[Reliability], boost: float) -> list[Reliability]:
+    return (
+        [Reliability.of_bias(belief.log_bias + boost) for belief in beliefs] if boost else beliefs
+    )
+
+
+def _log_odds(beliefs: list[Reliability]) -> Floats:
+    """Return each belief's c. Those that differ only by rounding are made equal, for ties' sake."""
+    log_odds = np.array([belief.log_odds for belief in beliefs])
+    log_odds = np.maximum(log_odds, _LEAST_RATIO * min(log_odds.max(), 1.0))
+    order = np.argsort(log_odds)
+    for lower, higher in zip(order, order[1:], strict=False):
+        if log_odds[higher] <= log_odds[lower] * (1 + _SAME_BELIEF):
+            log_odds[higher] = log_odds[lower]
+    return log_odds
+
+
+def _announced(beliefs: list[Reliability]) -> Floats:
+    """Return the log-odds for a simulator. A hopeless group's keep their ratios, not their size."""
+    return _log_odds(_boosted(beliefs, max(0.0, -16 - max(b.log_bias for b in beliefs))))
+
+
+def _mesh_pass(
+    network: UnlikeNetwork, detector: Detector, resolution: Resolution, truth: bool, joints: bool
+) -> UnlikePass:
+    rows, rule = _Rows(), announcer(detector)
+    trues = computed = [Reliability.of_link(network.law(snr)) for snr in network.snr_db[0][0]]
+    for node, link in enumerate(trues):
+        rows.add(1, node, link.log_error if truth else math.nan, link)
+    if truth:
+        rows.log_joints.append(log_product_pmf(trues))
+    for hop, matrix in enumerate(network.snr_db[1:], start=2):
+        beliefs = [announcement(rule, *pair) for pair in zip(trues, computed, strict=True)]
+        rows.log_odds.append(_announced(beliefs))
+        trues, computed, log_qs = [], [], []
+        for node, column in enumerate(matrix.T):
+            heard = np.isfinite(column)
+            links = [network.law(snr) for snr in column[heard]]
+            hearing = _Hearing(
+                links, [beliefs[i] for i in np.flatnonzero(heard)], detector, resolution
+            )
+            rows.convolved |= not is_closed_form(hearing.branches)
+            if truth:
+                pmfs = [log_marginal(rows.log_joints[-1], heard), log_product_pmf(hearing.beliefs)]
+                log_q = log_pattern_errors(hearing.branches, None if joints else pmfs, resolution)
+                log_ber, log_believed = log_sum(np.array(pmfs) + log_q)
+                log_qs.append((log_q, heard))
+            else:
+                log_ber = math.nan
+                [log_believed] = log_independent_errors(
+                    hearing.branches, [hearing.beliefs], resolution
+                )
+            computed.append(hearing.computed(log_believed))
+            trues.append(Reliability.of_error(log_ber) if truth else computed[-1])
+            rows.add(hop, node, log_ber, computed[-1])
+        if truth:
+            rows.log_joints.append(next_log_joint(rows.log_joints[-1], log_qs))
+    return rows.finished(watch_joints=joints)
+
+
+def _multihop_pass(
+    network: UnlikeNetwork, detector: Detector, resolution: Resolution, destination: bool
+) -> UnlikePass:
+    rows, senders = _Rows(), []
+    for branch, snrs in enumerate(network.snr_db):
+        relays = chain_reliabilities([network.law(snr) for snr in snrs[:-1]], announcer(detector))
+        for hop, (true, computed, _) in enumerate(relays):
+            if true is not CERTAIN:
+                rows.add(hop, branch, true.log_error, computed)
+        senders.append(relays[-1])
+    trues, _, beliefs = map(list, zip(*senders, strict=True))
+    rows.log_odds.append(_announced(beliefs))
+    if not destination:
+        rows.add(network.hops, 0, math.nan, Reliability(math.nan, math.nan))
+        return rows.finished()
+    links = [network.law(snrs[-1]) for snrs in network.snr_db]
+    hearing = _Hearing(links, beliefs, detector, resolution)
+    rows.convolved = not is_closed_form(hearing.branches)
+    groups = [trues, hearing.beliefs]
+    log_ber, log_believed = log_independent_errors(hearing.branches, groups, resolution)
+    rows.add(network.hops, 0, log_ber, hearing.computed(log_believed))
+    return rows.finished()
