@@ -1,0 +1,1 @@
+"""Reading simulation results, testing them, and explaining a mismatch."""

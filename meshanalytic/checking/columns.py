@@ -1,0 +1,269 @@
+"""Which columns hold the SNR, the BER and the counts."""
+
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from ..model.errors import InputError
+from ..model.limits import MAX_SNR_DB, MIN_SNR_DB, SNR_OVER_EBN0_DB
+from .readers import Sheet, names
+from .readers.names import AXES, qualifiers, role
+from .readers.numbers import Number, decimal_mark, is_blank, parse_number
+from .readers.sheet import quoted, some
+from .selection import TABLE, Reading, find_column
+
+_MOST_UNNAMED = 16
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Column names by what they hold. Bits are `trials` times `frame_bits`, if that is named."""
+
+    ber: str | None = None
+    errors: str | None = None
+    trials: str | None = None
+    frame_bits: str | None = None
+
+
+class Columns:
+    """A first look at a table's numbers, which passes over cells that cannot be read."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.names = [
+            name for name, cells in sheet.columns.items() if not all(map(is_blank, cells))
+        ]
+        self.mark = decimal_mark(
+            cell
+            for name in self.names
+            if role(name) or not sheet.named
+            for cell in sheet.columns[name][:_SAMPLE]
+        )
+
+    def numbers(self, name: str) -> list[Number | None]:
+        """Return the first cells of a column as numbers."""
+        return [parse_number(cell, self.mark or ".") for cell in self.sheet.cells(name)[:_SAMPLE]]
+
+    def values(self, name: str) -> list[float]:
+        """Return the values of those of them that are numbers."""
+        return [number.value for number in self.numbers(name) if number]
+
+    def having(self, *roles: str, constants: bool = False) -> list[str]:
+        """Return the columns of these roles, and on request the single values too."""
+        stated = [name for name, cell in self.sheet.constants.items() if cell] if constants else []
+        return [name for name in (*self.names, *stated) if role(name) in roles]
+
+    def within(self, name: str, low: float, high: float, *, whole: bool = False) -> bool:
+        """Whether a column is mostly numbers, all of which lie from `low` to `high`."""
+        values = self.values(name)
+        return 2 * len(values) >= min(len(self.sheet), _SAMPLE) and all(
+            low <= value <= high and (value.is_integer() or not whole) for value in values
+        )
+
+    def bear_out(self, layout: Layout) -> bool:
+        """Whether most rows have a BER that is a whole number of errors over their bits."""
+        if layout.ber is None or layout.trials is None:
+            return False
+        size = self.values(layout.frame_bits)[:1] if layout.frame_bits else [1.0]
+        scale = 0.01 if names.is_percent(layout.ber) and "%" not in self._first(layout.ber) else 1
+        rates, totals = self.numbers(layout.ber), self.numbers(layout.trials)
+        counts = self.numbers(layout.errors) if layout.errors else [None] * len(rates)
+        fits = []
+        for rate, total, count in zip(rates, totals, counts, strict=True):
+            if rate and total and size and 0 < rate.value * scale <= 1 and total.value > 0:
+                bits = min(total.value * size[0], 1e30)
+                implied, slack = (
+                    rate.value * scale * bits,
+                    min(rate.unit, rate.value) * scale * bits,
+                )
+                errors = count.value if count else max(round(implied), 1)
+                fits.append(abs(implied - errors) <= slack + 1e-6 * implied)
+        return 2 * sum(fits) > len(fits) if layout.errors else bool(fits) and all(fits)
+
+    def _first(self, name: str) -> str:
+        return self.sheet.cells(name)[0]
+
+
+def find_layout(columns: Columns, reading: Reading) -> Layout:
+    """Return the columns of the measurement, or raise `InputError` if they are in doubt."""
+    sheet = columns.sheet
+    chosen = None if reading.y is None else find_column(sheet, reading.y, "y")
+    if not columns.having("ber", "errors") and not (chosen and sheet.named):
+        return _by_content(columns, chosen, reading)
+    rates = [name for name in columns.having("ber") if not names.is_theory(name)]
+    counts = [name for name in columns.having("errors") if not names.is_theory(name)]
+    if chosen and _holds_counts(columns, chosen):
+        return _with_trials(columns, Layout(errors=chosen), reading, sure=True)
+    # "error" often means a rate or a deviation, and then its values are not whole.
+    fractions = [name for name in counts if _is_fractional(columns, name)]
+    counts = [name for name in counts if name not in fractions]
+    ber = chosen or _only_rate(columns, rates or ([] if counts else fractions), counts)
+    if ber is None:
+        if len(counts) != 1:
+            cause = "several columns count errors" if counts else "no column is a measured BER"
+            raise InputError(f"{cause}: give y one of {some(map(quoted, counts or columns.names))}")
+        return _with_trials(columns, Layout(errors=counts[0]), reading, sure=True)
+    own = _nearest(counts, ber)
+    layout = Layout(ber, own[0] if len(own) == 1 else None)
+    sure = rates == [ber] and not (layout.errors and qualifiers(layout.errors) - qualifiers(ber))
+    return _with_trials(columns, layout, reading, sure=sure)
+
+
+def _holds_counts(columns: Columns, name: str) -> bool:
+    return role(name) == "errors" and not _is_fractional(columns, name)
+
+
+def _is_fractional(columns: Columns, name: str) -> bool:
+    """Whether most values are not whole. A few are slips, which are reported with their line."""
+    values = [value for value in columns.values(name) if value]
+    small = all(abs(value) <= 1 for value in values) or names.is_percent(name)
+    is_plain = names.words(name) in ("error", "err")
+    return (small or is_plain or names.is_percent(name)) and any(v % 1 for v in values)
+
+
+def _only_rate(columns: Columns, rates: list[str], counts: list[str]) -> str | None:
+    """Return the measured BER among `rates`: the only one, or the only one that is vouched for."""
+    likely = [name for name in rates if columns.within(name, 0, 100)] or rates
+    likely = [name for name in likely if role(names.leaf(name))] or likely
+    measured = [name for name in likely if names.is_measured(name)]
+    if len(measured) == 1 and all(qualifiers(name) <= qualifiers(measured[0]) for name in likely):
+        return measured[0]
+    if len(likely) > 1 and len(counts) == 1 and not qualifiers(counts[0]):
+        sizes = columns.having("trials", "size", constants=True)
+        counted = [
+            name
+            for name in likely
+            if any(columns.bear_out(Layout(name, counts[0], size)) for size in sizes)
+        ]
+        likely = counted if len(counted) == 1 and not qualifiers(counted[0]) else likely
+    if len(likely) > 1:
+        choices = some(map(quoted, likely), 20)
+        raise InputError(f"several columns could be the measured BER: give y one of {choices}")
+    return likely[0] if likely else None
+
+
+def _nearest(candidates: list[str], name: str | None) -> list[str]:
+    """Return the candidates that are named most like `name`: ``errors_qpsk`` for ``ber_qpsk``."""
+
+    def likeness(other: str) -> tuple[int, int, int]:
+        ours, theirs = qualifiers(name or ""), qualifiers(other)
+        parents = zip((name or "").split(".")[:-1], other.split(".")[:-1], strict=False)
+        return sum(a == b for a, b in parents), -len(theirs - ours), len(ours & theirs)
+
+    best = max(map(likeness, candidates), default=None)
+    return [other for other in candidates if likeness(other) == best]
+
+
+def _with_trials(columns: Columns, layout: Layout, reading: Reading, *, sure: bool) -> Layout:
+    """Add the bits. Only a column that plainly says bits is believed without being borne out."""
+    stated = columns.having("trials", "size", constants=True)
+    sizes = [replace(layout, trials=name) for name in stated] + [
+        replace(layout, trials=frames, frame_bits=length)
+        for frames in columns.having("frames", "trials", "size", constants=True)
+        for length in columns.having("frame_bits", constants=True)
+    ]
+    plain = _nearest(columns.having("trials"), layout.ber or layout.errors)
+    framed = [size for size in sizes if size.frame_bits and role(size.trials or "") == "frames"]
+    believed = [replace(layout, trials=name) for name in plain] or framed
+    if layout.errors and (proven := next(filter(columns.bear_out, believed + sizes), None)):
+        return proven
+    if len(believed) == 1 and (sure or layout.errors is None):
+        return believed[0]
+    if layout.ber is None:
+        if len(sizes) == 1 or reading.trials is not None:
+            return layout if reading.trials is not None else sizes[0]
+        raise InputError(
+            f"{quoted(layout.errors or '')} counts errors, but no one column says out of how many "
+            "bits: give trials"
+        )
+    alone = Layout(layout.ber)
+    fitting = [one for size in sizes if columns.bear_out(one := replace(size, errors=None))]
+    if sure and layout.errors:
+        return layout
+    return fitting[0] if len(fitting) == 1 and reading.trials is None else alone
+
+
+def _by_content(columns: Columns, chosen: str | None, reading: Reading) -> Layout:
+    """Tell columns without helpful names by their values."""
+    x = reading.x and find_column(columns.sheet, reading.x, "x")
+    free = [name for name in columns.names if name != x and _is_anonymous(columns, name)]
+    if len(free) > _MOST_UNNAMED and chosen is None:
+        raise InputError("no column is named as a BER, and there are many: give x and give y")
+    whole = [name for name in free[:_MOST_UNNAMED] if columns.within(name, 0, 1e30, whole=True)]
+    rates = [name for name in free if columns.within(name, 0, 1) and name not in whole]
+    rates = [chosen] if chosen else [n for n in rates if columns.within(n, 0, 0.7)] or rates
+    triples = [Layout(rate, *pair) for rate in rates for pair in permutations(whole, 2)]
+    counted = [layout for layout in triples if columns.bear_out(layout)]
+    if len({layout.ber for layout in counted}) == 1:
+        return counted[0]
+    if len(rates) == 1:
+        return Layout(rates[0])
+    rising = _axis_like(columns, free)[:1] if x is None and len(whole) == len(free) else []
+    has_axis = bool(columns.having(*AXES))
+    counts = [name for name in whole if has_axis or name not in rising]
+    if not rates and len(counts) == 2:
+        errors, trials = sorted(counts, key=lambda name: sum(columns.values(name)))
+        return Layout(None, errors, trials)
+    if not rates and len(counts) == 1 and reading.trials:
+        return Layout(errors=counts[0])
+    cause = "several columns could be the BER" if rates else "no column looks like a BER"
+    raise InputError(f"{cause}: give y one of {some(map(quoted, rates or columns.names), 20)}")
+
+
+def _is_anonymous(columns: Columns, name: str) -> bool:
+    said = role(name) or names.is_statistic(name) or names.is_theory(name)
+    is_index = name.startswith(("column ", "Unnamed")) and columns.sheet.named
+    return not said and not is_index and name != TABLE and bool(columns.values(name))
+
+
+def _axis_like(columns: Columns, free: list[str]) -> list[str]:
+    """Return the columns that could be an SNR in dB, and of those the rising ones if any are."""
+    fitting = [name for name in free if columns.within(name, MIN_SNR_DB, MAX_SNR_DB)]
+    varying = [name for name in fitting if len(set(columns.values(name))) > 1] or fitting
+    return [
+        name for name in varying if columns.values(name) == sorted(columns.values(name))
+    ] or varying
+
+
+def find_axis(columns: Columns, layout: Layout, reading: Reading, *, guess: bool) -> str | None:
+    """Return the SNR column. With `guess`, one whose name says nothing may be it."""
+    if reading.x is not None:
+        return find_column(columns.sheet, reading.x, "x")
+    named = columns.having(*AXES) or (columns.having(*AXES, constants=True) if guess else [])
+    if not named:
+        used = (layout.ber, layout.errors, layout.trials)
+        free = [name for name in columns.names if name not in used and _is_anonymous(columns, name)]
+        named = _axis_like(columns, free) if guess else []
+    elif not any(qualifiers(name) - _AXIS_WORDS for name in named):
+        named = [name for name in named if not names.is_measured(name)] or named
+    named = [name for name in named if not names.is_theory(name)] or named
+    named = [name for name in named if not names.is_linear(name)] or named
+    named = [name for name in named if role(name) == reading.axis] or _best_axis(columns, named)
+    named = [name for name in named if names.is_in_db(name)] or named
+    named = _nearest(named, layout.ber or layout.errors)
+    if len({tuple(columns.values(name)) for name in named}) > 1:
+        raise InputError(
+            f"several columns could be the SNR: give x one of {some(map(quoted, named))}"
+        )
+    return named[0] if named else None
+
+
+_AXIS_WORDS = frozenset(["snr", "eb", "es", "s", "n0", "ebn0", "esn0", "ebno", "esno"])
+
+
+def _best_axis(columns: Columns, named: list[str]) -> list[str]:
+    """Prefer Eb/N0, which means one thing, unless γ stands beside it and is the rounder."""
+    by_role = {axis: [name for name in named if role(name) == axis] for axis in AXES}
+    if len(by_role["snr"]) == len(by_role["ebn0"]) == 1:
+        snr, ebn0 = by_role["snr"][0], by_role["ebn0"][0]
+        digits = [max(map(len, columns.sheet.cells(name))) for name in (snr, ebn0)]
+        if lies_above(columns, snr, ebn0, SNR_OVER_EBN0_DB) and digits[0] < digits[1]:
+            return [snr]
+    return next((found for found in by_role.values() if found), named)
+
+
+def lies_above(columns: Columns, upper: str, lower: str, gap_db: float) -> bool:
+    """Whether one column of SNRs is `gap_db` above another."""
+    pairs = zip(columns.numbers(upper), columns.numbers(lower), strict=True)
+    gaps = [high.value - low.value for high, low in pairs if high and low]
+    return bool(gaps) and all(abs(gap - gap_db) < 0.06 for gap in gaps)

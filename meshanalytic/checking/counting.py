@@ -1,0 +1,144 @@
+"""Errors and bits for each row, from whichever of BER, errors, bits and frames a file has."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Booleans, Floats
+from ..model.errors import InputError
+from . import cells
+from .columns import Layout
+from .readers import Sheet
+from .readers.sheet import quoted, some
+from .selection import MAX_TRIALS
+
+
+@dataclass(frozen=True)
+class Counts:
+    """What was measured at each point. What is not known is NaN.
+
+    Attributes
+    ----------
+    measured, rounding
+        The BER, and how far it may be from its print.
+    fewest, most
+        The errors. They differ where a rounded BER stands in for the count.
+    trials, trials_error
+        The bits, and their relative uncertainty.
+    """
+
+    measured: Floats
+    rounding: Floats
+    fewest: Floats
+    most: Floats
+    trials: Floats
+    trials_error: Floats
+
+    @property
+    def errors(self) -> Floats:
+        """The best guess at the errors."""
+        return np.clip(np.round(self.measured * self.trials), self.fewest, self.most)
+
+    @property
+    def known(self) -> Booleans:
+        """Which points have counts."""
+        return ~np.isnan(self.trials + self.fewest)
+
+    def __getitem__(self, rows: Booleans | list[int]) -> "Counts":
+        return Counts(*(values[rows] for values in vars(self).values()))
+
+
+def read_counts(
+    sheet: Sheet, layout: Layout, given_trials: int | None, mark: str | None
+) -> tuple[Counts, list[str]]:
+    """Return the counts of every row, and notes on them. Contradictions raise `InputError`."""
+    nothing, none = np.full(len(sheet), math.nan), np.zeros(len(sheet))
+    errors, errors_cut = (
+        cells.counts(sheet, layout.errors, mark) if layout.errors else (nothing, none)
+    )
+    trials, trials_cut = (
+        cells.counts(sheet, layout.trials, mark) if layout.trials else (nothing, none)
+    )
+    rate, likely, widest = (
+        cells.rates(sheet, layout.ber, mark) if layout.ber else (nothing, none, none)
+    )
+    if layout.frame_bits:
+        length = cells.counts(sheet, layout.frame_bits, mark)[0]
+        trials, trials_cut = trials * length, trials_cut * length
+    notes = []
+    if given_trials is not None:
+        if (np.abs(trials - given_trials) > 0).any():
+            notes.append("The file's own counts of bits were used in place of --trials.")
+        trials = np.where(np.isnan(trials), given_trials, trials)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        trials_error = np.nan_to_num(trials_cut / trials)
+        slack = widest + np.nan_to_num(errors_cut / trials) + rate * trials_error
+        notes += _contradictions(sheet, errors, trials, rate, slack)
+        implied = np.isnan(trials) & (errors > 0) & (errors / rate <= MAX_TRIALS)
+        trials = np.where(implied, np.round(errors / rate), trials)
+        trials_error = np.where(implied, likely / rate, trials_error)
+        trials = _borrowed(trials, trials_error, errors)
+        measured = np.where(np.isnan(errors + trials), rate, errors / trials)
+    fewest, most = np.ceil((rate - likely) * trials), np.floor((rate + likely) * trials)
+    uneven = (fewest > most) & np.isnan(errors)
+    if uneven.any():
+        notes.append(
+            f"At {some(sheet.places[row] for row in np.flatnonzero(uneven))}, BER × bits is not a "
+            "whole number of errors: check the number of bits."
+        )
+    low = np.where(np.isnan(errors), np.minimum(fewest, most), errors - errors_cut)
+    high = np.where(np.isnan(errors), np.maximum(fewest, most), errors + errors_cut)
+    measured = np.where(trials == 0, math.nan, measured)
+    low, high = np.maximum(low, 0), np.minimum(high, trials)
+    return Counts(measured, likely, low, high, trials, trials_error), notes
+
+
+def _contradictions(
+    sheet: Sheet, errors: Floats, trials: Floats, rate: Floats, slack: Floats
+) -> list[str]:
+    for row in np.flatnonzero(errors > trials):
+        raise InputError(
+            f"{sheet.places[row]} has {errors[row]:,.0f} errors in {trials[row]:,.0f} bits, which "
+            "is more errors than bits: mend the counts"
+        )
+    # Twice the slack lets a BER be cut short instead of rounded.
+    apart = np.abs(rate - errors / trials) > 2 * slack
+    stand_in = apart & (errors == 0) & (rate * trials <= 1 + 1e-6)
+    for row in np.flatnonzero(
+        (apart & ~stand_in) | (np.isnan(trials) & (errors > 0) & (rate < slack))
+    ):
+        bits = "" if math.isnan(trials[row]) else f" in {trials[row]:,.0f} bits"
+        ratio = f", which make {errors[row] / trials[row]:.4g}" if bits else ""
+        raise InputError(
+            f"{sheet.places[row]}: a BER of {rate[row]:.4g} contradicts its counts, "
+            f"{errors[row]:,.0f} errors{bits}{ratio}: mend one of them"
+        )
+    if not stand_in.any():
+        return []
+    places = some(sheet.places[row] for row in np.flatnonzero(stand_in))
+    return [f"At {places} no error was counted, so the BER there was taken for a stand-in for 0."]
+
+
+def _borrowed(trials: Floats, trials_error: Floats, errors: Floats) -> Floats:
+    """Give an error-free point the bits of the others, if those are implied and all the same."""
+    implied = trials_error > 0
+    if implied.sum() < 2:
+        return trials
+    fewest = np.max(trials[implied] * (1 - trials_error[implied]))
+    most = np.min(trials[implied] * (1 + trials_error[implied]))
+    shared = np.round((fewest + most) / 2) if fewest <= most + 1 else math.nan
+    return np.where(np.isnan(trials) & (errors == 0), shared, trials)
+
+
+def describe(layout: Layout, given_trials: int | None) -> list[str]:
+    """Return a phrase for each part of the measurement, saying where it came from."""
+    named = {"BER": layout.ber, "errors": layout.errors, "bits": layout.trials}
+    parts = [f"{what} from {quoted(name)}" for what, name in named.items() if name]
+    if layout.frame_bits:
+        parts[-1] += f" × {quoted(layout.frame_bits)}"
+    if layout.trials is None and given_trials is not None:
+        parts.append(f"{given_trials:,} bits a point as given")
+    elif layout.trials is None and layout.errors:
+        parts.append("bits as errors over BER")
+    return parts

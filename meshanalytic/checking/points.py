@@ -1,0 +1,221 @@
+"""A table as points to test: each with its network, its SNR and what was measured there."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..model.arrays import Floats
+from ..model.errors import InputError
+from ..model.limits import SNR_OVER_EBN0_DB
+from . import cells
+from .columns import Columns, Layout, find_axis, find_layout, lies_above
+from .counting import Counts, describe, read_counts
+from .readers import Sheet
+from .readers.names import AXES, is_linear, is_statistic, leaf, role, words
+from .readers.numbers import is_blank, parse_number
+from .readers.sheet import quoted, some
+from .selection import TABLE, Reading, choose_rows, comparable, find_column
+from .settings import LEVELS, MAX_POINTS, Setting, option_lists, resolve, row_settings, with_option
+
+AXIS_NAMES = {"snr": "γ", "ebn0": "Eb/N0", "esn0": "Es/N0", "offset": "the offset on every link"}
+_LABELS = {"mode", "scheme", "code", "coding", "curve", "series", "system", "receiver", "scenario"}
+
+
+@dataclass(frozen=True)
+class Points:
+    """What a simulation measured, a point at a time.
+
+    Attributes
+    ----------
+    settings, levels
+        The network of each point, and its γ in dB or, on unlike links, its offset.
+    as_written
+        The levels on the user's own `axis`.
+    level_error, printed_error
+        How far the levels are likely to have been rounded, and how far their print allows.
+    qpsk
+        Whether bits come in pairs that share a symbol.
+    repeats
+        What tells independent runs at the same level apart.
+    columns, notes
+        Where each part came from, and what else the user should know of the reading.
+    """
+
+    settings: list[Setting]
+    levels: Floats
+    as_written: Floats
+    axis: str
+    level_error: float
+    printed_error: float
+    counts: Counts
+    qpsk: list[bool]
+    repeats: list[str]
+    places: list[str]
+    columns: dict[str, str | None]
+    notes: list[str]
+
+    def __len__(self) -> int:
+        return len(self.settings)
+
+
+def read_points(sheets: list[Sheet], reading: Reading, given: Mapping[str, Any]) -> Points:
+    """Return the points in a file's tables, or raise `InputError` where anything is in doubt."""
+    options = option_lists({"modulation": reading.modulation, **given})
+    sheet = choose_rows(sheets, reading)
+    if len(sheet) > MAX_POINTS:
+        raise InputError(f"there are over {MAX_POINTS:,} points, the limit: give where to choose")
+    sheet, sources = resolve(sheet, options)
+    if not len(sheet):
+        raise InputError("no row is for the network's destination: give the file's own network")
+    columns = Columns(sheet)
+    layout = find_layout(columns, reading)
+    sheet, x, axis = _level_column(columns, layout, reading, options)
+    repeats = [name for name in columns.having("repeat") if name != x]
+    _refuse_mixed_curves(sheet, [x, *sources.values(), *repeats], layout)
+    counts, count_notes = read_counts(sheet, layout, reading.trials, columns.mark)
+    measured = ~np.isnan(counts.measured)
+    if not measured.any():
+        raise InputError("no row holds a measurement: give y, or a file with results in it")
+    sheet = sheet.keeping(np.flatnonzero(measured).tolist(), "nothing was measured there")
+    settings, modulations = row_settings(sheet, sources, options)
+    assumed = _implied_modulation(columns)
+    qpsk = [(modulation or assumed) == "qpsk" for modulation in modulations]
+    written, level_error, printed_error = _levels(sheet, x, columns.mark)
+    levels = written + [_to_gamma(axis, pairs) for pairs in qpsk]
+    _check_levels(sheet, x, levels, settings)
+    origin = "as given" if x not in columns.sheet.columns | sheet.constants else f"from {quoted(x)}"
+    scale = "a ratio" if is_linear(x) else "in dB"
+    parts = [f"{AXIS_NAMES[axis]} ({scale}) {origin}", *describe(layout, reading.trials)]
+    parts += _setting_origins(sources, qpsk, axis)
+    return Points(
+        settings=settings,
+        levels=levels,
+        as_written=written,
+        axis=axis,
+        level_error=level_error,
+        printed_error=printed_error,
+        counts=counts[measured],
+        qpsk=qpsk,
+        repeats=[",".join(sheet.cells(name)[row] for name in repeats) for row in range(len(sheet))],
+        places=sheet.places,
+        columns={"x": x, "ber": layout.ber, "errors": layout.errors, "trials": layout.trials},
+        notes=[f"Read {'; '.join(parts)}.", *sheet.notes, *count_notes, *_code_notes(sheet)],
+    )
+
+
+def _level_column(
+    columns: Columns, layout: Layout, reading: Reading, options: Mapping[str, Any]
+) -> tuple[Sheet, str, str]:
+    """Return the table with a column of levels, that column's name, and its axis."""
+    sheet, unlike = columns.sheet, "network" in options
+    given = [name for name in LEVELS if name in options]
+    if len(given) > 1:
+        raise InputError(f"{given[0]} and {given[1]} are two axes for one thing: give one of them")
+    if given and unlike != (given[0] == "offset_db"):
+        raise InputError("a network file is swept by offset_db, and any other by snr_db or ebn0_db")
+    if unlike and reading.axis:
+        raise InputError("axis contradicts network, whose axis is the offset: leave axis out")
+    if unlike:
+        offsets = columns.having("offset", constants=not given)
+        x = find_column(sheet, reading.x, "x") if reading.x else next(iter(offsets), None)
+    else:
+        x = find_axis(columns, layout, reading, guess=not given)
+    if x is not None:
+        if given:
+            unused = f"{quoted(x)} was used in place of --{given[0].replace('_', '-')}."
+            sheet = replace(sheet, notes=(*sheet.notes, unused))
+        return sheet, x, "offset" if unlike else _axis_of(x, reading)
+    if given:
+        return with_option(sheet, given[0], options[given[0]]), given[0], given[0][:-3]
+    if unlike and len(sheet) == 1:
+        return with_option(sheet, "offset_db", [0]), "offset_db", "offset"
+    what, mend = ("offset", "offset_db") if unlike else ("SNR", "snr_db or ebn0_db")
+    raise InputError(
+        f"no column is named as the {what}: give x one of {some(map(quoted, columns.names))}, "
+        f"or give the values with {mend}"
+    )
+
+
+def _axis_of(x: str, reading: Reading) -> str:
+    axis = reading.axis or role(x)
+    if axis is None or axis not in AXES:
+        raise InputError(
+            f"the file does not say whether {quoted(x)} is γ, Eb/N0 or Es/N0: "
+            "give axis snr, ebn0 or esn0"
+        )
+    return axis
+
+
+def _to_gamma(axis: str, qpsk: bool) -> float:
+    """γ is twice Eb/N0, and a QPSK symbol carries the energy of two bits."""
+    return SNR_OVER_EBN0_DB if axis == "ebn0" or (axis == "esn0" and not qpsk) else 0.0
+
+
+def _implied_modulation(columns: Columns) -> str | None:
+    per_symbol, per_bit = columns.having("esn0"), columns.having("ebn0")
+    if per_symbol and per_bit and lies_above(columns, per_symbol[0], per_bit[0], SNR_OVER_EBN0_DB):
+        return "qpsk"
+    return None
+
+
+def _levels(sheet: Sheet, x: str, mark: str | None) -> tuple[Floats, float, float]:
+    values, likely, printed = cells.levels(sheet, x, mark)
+    for row in np.flatnonzero(np.isnan(values)):
+        raise cells.fault(sheet, x, row, "leaves a measurement without its SNR: fill it in")
+    if not is_linear(x):
+        return values, likely, printed
+    for row in np.flatnonzero(values <= printed):
+        raise cells.fault(sheet, x, row, "is not a positive ratio: mend it")
+    widening = 10 / np.log(10) / float(values.min())
+    return 10 * np.log10(values), likely * widening, printed * widening
+
+
+def _check_levels(sheet: Sheet, x: str, levels: Floats, settings: list[Setting]) -> None:
+    spans = {setting: setting.span for setting in set(settings)}
+    for row, setting in enumerate(settings):
+        low, high = spans[setting]
+        if not low <= levels[row] <= high:
+            cause = f"is outside {low:g} to {high:g} dB: mend it, or give x another column"
+            raise cells.fault(sheet, x, row, cause)
+
+
+def _refuse_mixed_curves(sheet: Sheet, keys: list[str], layout: Layout) -> None:
+    """Stop if some other column sorts the rows into curves, of which only one can be meant."""
+    rows = list(zip(*(map(comparable, sheet.cells(name)) for name in keys), strict=True))
+    most = max(Counter(rows).values())
+    labels = []
+    for name, column in sheet.columns.items():
+        if name in (*keys, *vars(layout).values()) or role(name) or is_statistic(name):
+            continue
+        values = [cell for cell in dict.fromkeys(column) if not is_blank(cell)]
+        is_text = not any(map(parse_number, values))
+        parts = len(set(zip(rows, column, strict=True))) > len(set(rows))
+        sorts = parts and (len(values) <= most or (is_text and len(values) < len(rows)))
+        if len(values) > 1 and (sorts or (is_text and words(leaf(name)) in _LABELS)):
+            labels.append((name == TABLE, not is_text, name, values))
+    if labels:
+        *_, name, values = min(labels, key=lambda label: label[:2])
+        raise InputError(
+            f"the rows are several curves, for {quoted(name)} is {some(map(quoted, values))}: "
+            f"give where {quoted(f'{name}={values[0]}')} or another of them"
+        )
+
+
+def _setting_origins(sources: Mapping[str, str], qpsk: list[bool], axis: str) -> list[str]:
+    own = [name for name in sources if name != "modulation"]
+    parts = [f"{', '.join(own)} for each point as listed"] if own else []
+    if any(qpsk):
+        parts.append("Gray QPSK" if all(qpsk) else "BPSK and Gray QPSK")
+    elif axis == "esn0":
+        parts.append("BPSK, so that Es is Eb (see --modulation)")
+    return parts
+
+
+def _code_notes(sheet: Sheet) -> list[str]:
+    code = sheet.constants.get("code", "uncoded")
+    if code.lower() == "uncoded":
+        return []
+    return [f"The file names the code {quoted(code)}, but the calculation is for uncoded bits."]

@@ -1,0 +1,137 @@
+"""The weaker test, for rates without counts: their ratios to the curve and their gap in dB."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..model.arrays import Booleans, Floats
+from . import tails
+from .curves import Prediction
+from .evidence import Evidence, Outcome, corrected
+from .points import Points
+
+TOLERANCE_DB = 0.1
+"""A shared gap below this is never held against a curve."""
+RESOLUTION_DB = 1.0
+"""Agreement needs the shared gap to be known to lie within this."""
+FEWEST_POINTS = 3
+
+_FEWEST_BITS = 1000
+_FEWEST_ERRORS, _MOST_ERRORS = 10, 100
+_FULL_WEIGHT = 30
+_CLOSE = math.log(1.6)
+_ALIKE = math.log(1.1)
+
+
+@dataclass(frozen=True)
+class _Gap:
+    """A shared gap in dB, with the standard error that the points' scatter gives it."""
+
+    size: float
+    error: float
+    freedom: float
+    slope: float
+
+    @property
+    def reach(self) -> float:
+        """Half the width of its 95% interval."""
+        return float(special.stdtrit(self.freedom, 0.975)) * self.error
+
+
+class RatioEvidence(Evidence):
+    """Credits each point with no more bits than its value proves.
+
+    The lowest BER took at least one error, which bounds the bits from below. As a run may have
+    stopped early, no point is credited with more than 10 errors, or 100 on a smooth curve.
+    """
+
+    def __init__(self, points: Points, level_error: float) -> None:
+        super().__init__(points, level_error)
+        measured = self.counts.measured
+        self.seen = measured > 0
+        lowest = max(float(measured[self.seen].min(initial=1.0)), 1e-290)
+        self.bits = max(_fewest_bits(measured, self.counts.rounding), 1 / lowest)
+        self.weight = self._credited(_FULL_WEIGHT)
+        curves = {setting: at for at, setting in enumerate(dict.fromkeys(points.settings))}
+        self._order = np.lexsort(([curves[one] for one in points.settings], points.levels)[::-1])
+
+    def _credited(self, errors: float) -> Floats:
+        return np.minimum(self.bits, errors / np.maximum(self.counts.measured, 1e-300))
+
+    def _log_ratios(self, prediction: Prediction) -> Floats:
+        """Return log(measured/predicted), less what rounding explains, and 0 for no errors."""
+        measured = np.where(self.seen, self.counts.measured, 1.0)
+        ratios = np.log(measured) - prediction.log_ber
+        slack = self.margin(prediction) + np.log1p(self.counts.rounding / measured)
+        return np.sign(ratios) * np.maximum(np.abs(ratios) - slack, 0) * self.seen
+
+    def _well_founded(self) -> Booleans:
+        return self.counts.measured * self.bits >= _FEWEST_ERRORS
+
+    def _most_errors(self, ratios: Floats) -> float:
+        """Return the errors that a point is credited with, from the roughness of the ratios."""
+        along = ratios[self._order][self._well_founded()[self._order]]
+        if along.size < 5:
+            return _FEWEST_ERRORS
+        noise = float(np.median(np.abs(np.diff(along, 2)))) / 0.6745 / math.sqrt(6)
+        return min(max(1 / (9 * noise**2 + 1e-9), _FEWEST_ERRORS), _MOST_ERRORS)
+
+    def _gap(self, prediction: Prediction) -> _Gap | None:
+        """Regress the log ratios on the curve's slope, with a sandwich estimate of the error."""
+        lesser = np.minimum(self.counts.measured, np.exp(prediction.log_ber))
+        credit = np.clip(lesser * self.bits, 0.1, _FULL_WEIGHT)[self.seen]
+        slope = np.minimum(prediction.slope, -1e-3)[self.seen]
+        if slope.size < FEWEST_POINTS:
+            return None
+        share = credit * slope**2 / (credit @ slope**2)
+        gaps = self._log_ratios(prediction)[self.seen] / slope
+        size = float(share @ gaps)
+        variance = float(share**2 @ ((gaps - size) ** 2 / np.maximum(1 - share, 1e-9)))
+        runs = float(share @ self.run_size[self.seen])
+        freedom = max(1 / float(share @ share) - 1, 1.0)
+        return _Gap(size, math.sqrt(variance * runs), freedom, float(share @ -slope))
+
+    def judge(self, prediction: Prediction) -> Outcome:
+        ratios = self._log_ratios(prediction)
+        trials = self._credited(self._most_errors(ratios))
+        margin, rounding = self.margin(prediction), self.counts.rounding
+        low, high = (np.exp(np.minimum(prediction.log_ber + s * margin, 0)) for s in (-1, 1))
+        fewest = np.maximum(self.counts.measured - rounding, 0) * trials
+        most = np.minimum(self.counts.measured + rounding, 1) * trials
+        above = tails.too_many(fewest, trials, high, self.spread)
+        below = tails.too_few(most, trials, low, self.spread)
+        p_values = np.minimum(1, 2 * np.minimum(above, below))
+        close = bool((np.abs(ratios[self._well_founded()]) <= _CLOSE).all())
+        pooled = 1.0
+        if gap := self._gap(prediction):
+            beyond = max(abs(gap.size) - TOLERANCE_DB, 0)
+            pooled = 2 * float(special.stdtr(gap.freedom, -beyond / max(gap.error, 1e-12)))
+            close = close and beyond <= gap.reach
+        return Outcome(p_values, corrected(p_values), pooled, close)
+
+    def is_enough(self, prediction: Prediction, alpha: float) -> bool:
+        gap = self._gap(prediction)
+        if gap is None:
+            return False
+        furthest = abs(gap.size) + gap.reach
+        return furthest <= RESOLUTION_DB or furthest * gap.slope <= _ALIKE
+
+    def score(self, log_ber: Floats) -> float:
+        """The scale of the deviance is not known, so its logarithm stands in."""
+        points = max(int(self.seen.sum()), 1)
+        return points * math.log(super().score(log_ber) + 1e-4 * points)
+
+    def offset_error(self, prediction: Prediction) -> float:
+        freedom = int(self.seen.sum()) - 1
+        scale = super().score(prediction.log_ber) / freedom if freedom > 1 else 1.0
+        return super().offset_error(prediction) * math.sqrt(scale)
+
+
+def _fewest_bits(measured: Floats, rounding: Floats) -> float:
+    """Return the fewest bits, up to a thousand, of which every rate is a whole number of errors."""
+    bits = np.arange(1.0, _FEWEST_BITS + 1)[:, None]
+    errors = bits * measured[:100]
+    whole = (np.abs(errors - np.round(errors)) <= bits * rounding[:100]).all(axis=1)
+    return float(bits[whole].min(initial=_FEWEST_BITS))

@@ -1,0 +1,98 @@
+"""Lines of text into cells: finding the delimiter, and fitting a header to its columns."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from .numbers import parse_number
+
+SPACES = " "
+_MARKED = ("|", "\t", ";", "&")
+_SAMPLE = 400
+_UNIT = re.compile(r"[(\[].*|d[bB]|%|.*[)\]]")
+_LEADS_ON = re.compile(
+    r"bit|num|no\.?|number|of|total|#|frame|block|symbol|packet|stop|in|per|ci"
+    r"|sim\.?|simulated|measured|theor\.|theoretical|analytical|empirical",
+    re.IGNORECASE,
+)
+_FOLLOWS = re.compile(r"rate|ratio|count|of|in|per|sent|tested|sim\w*|theor\w*|meas\w*", re.I)
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """Return the trimmed cells of `line`."""
+    if delimiter == SPACES:
+        cells = re.findall(r'"[^"]*"|[^ \t]+(?: (?:dB|%)(?!\S))?', line)
+        return [cell.strip('"').strip() for cell in cells]
+    if delimiter == "&":
+        cells = re.split(r"(?<!\\)&", line.rstrip().removesuffix("\\\\"))
+    elif '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(delimiter)
+    else:
+        cells = line.split(delimiter)
+    return [_unquoted(cell.strip()) for cell in cells]
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == "'" else cell
+
+
+def find_delimiter(lines: list[str]) -> str:
+    """Return the delimiter that cuts `lines` into the most well-formed numbers."""
+    sample = [line[:2000] for line in lines if re.search(r"\d", line)]
+    sample = sample[:: len(sample) // _SAMPLE + 1]
+    if all(re.fullmatch(r"\s*(?:0|0,\d+|\d,\d+[eE]-\d+)\s*", line) for line in sample):
+        return ";"  # a single column with decimal commas
+    scores = {
+        delimiter: sum(_score(split(line, delimiter)) for line in sample)
+        for delimiter in (*_MARKED, ",", SPACES)
+    }
+    # A comma may be a decimal mark and a space may be padding. The others are there on purpose.
+    best = max(scores.values())
+    for delimiter in _MARKED:
+        if scores[delimiter] > best / 2:
+            return delimiter
+    if not best:  # no line has two numbers, so the first delimiter on every line will do
+        everywhere = (d for d in (*_MARKED, ",") if all(d in line for line in sample))
+        return next(everywhere, SPACES)
+    return "," if scores[","] >= scores[SPACES] else SPACES
+
+
+def _score(cells: list[str]) -> float:
+    numbers = sum(parse_number(cell) is not None for cell in cells)
+    wrecks = sum(
+        bool(re.fullmatch(r"[-+\d.,;|eE\s]{2,}", c)) and not parse_number(c) for c in cells
+    )
+    return max(numbers - wrecks, 0.1) if numbers > 1 and 3 * numbers >= len(cells) / 2 else 0
+
+
+def header_readings(line: str, width: int) -> Iterator[list[str]]:
+    """Yield the ways to cut a header into names, which may hold spaces, the likeliest first."""
+    for delimiter in (*_MARKED, ","):
+        if delimiter in line:
+            yield [cell for cell in split(line, delimiter) if cell]
+    yield re.split(r"\s{2,}|\t", line.strip())
+    names = split(line, SPACES)
+    yield names
+    for joins in (_is_unit, _is_led_on, _is_follower):
+        at = 1
+        while at < len(names) and (len(names) > width or joins is _is_unit):
+            if joins(names[at - 1], names[at]):
+                names = [*names[: at - 1], f"{names[at - 1]} {names[at]}", *names[at + 1 :]]
+            else:
+                at += 1
+        yield names
+
+
+def _is_unit(_: str, word: str) -> bool:
+    return bool(_UNIT.fullmatch(word)) and not re.match(r"\w+[(\[]", word)
+
+
+def _is_led_on(before: str, _: str) -> bool:
+    return bool(_LEADS_ON.fullmatch(before.rpartition(" ")[2]))
+
+
+def _is_follower(_: str, word: str) -> bool:
+    return bool(_FOLLOWS.fullmatch(word))

@@ -1,0 +1,220 @@
+"""The network behind each row, from the file's columns and the user's options."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..model.channels import CHANNELS
+from ..model.detectors import BELIEFS, DETECTORS, Detector, MonteCarloPmf, PilotPmf
+from ..model.errors import InputError
+from ..model.grid import Case, NetworkOptions, expand
+from ..model.limits import MAX_SNR_DB, MIN_SNR_DB, listed
+from ..model.networks import TOPOLOGIES, LikeNetwork
+from ..model.pairing import Network
+from .cells import fault
+from .columns import Columns
+from .readers import Sheet
+from .readers.numbers import is_blank, parse_number
+from .readers.sheet import as_cell, quoted, some
+from .selection import MODULATIONS
+
+MAX_POINTS = 10_000
+LEVELS = ("snr_db", "ebn0_db", "offset_db")
+
+_NAMED: dict[str, Iterable[str]] = {
+    "topology": TOPOLOGIES,
+    "channel": CHANNELS,
+    "detector": DETECTORS,
+    "belief": BELIEFS,
+    "modulation": MODULATIONS,
+}
+_SIZES = ("nodes", "hops")
+_OWNERS = {"quantize": "id", "belief": "id", "min_correct": "pjp"}
+_SETTINGS = tuple(dict.fromkeys((*_NAMED, *_SIZES, *_OWNERS)))
+_LIKE_ONLY = ("topology", "channel", *_SIZES)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A network and its detector, apart from the level: γ in dB, or an unlike network's offset."""
+
+    network: Network
+    detector: Detector
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and highest level that can be calculated."""
+        if isinstance(self.network, LikeNetwork):
+            return MIN_SNR_DB, MAX_SNR_DB
+        links = np.concatenate([links[np.isfinite(links)] for links in self.network.snr_db])
+        return MIN_SNR_DB - float(links.min()), MAX_SNR_DB - float(links.max())
+
+    def case(self, level: float, hops: tuple[int, ...] = ()) -> Case:
+        """Return the case at `level`, for `hops` of a like network or else its own."""
+        network = self.network
+        if not isinstance(network, LikeNetwork):
+            return Case(network.shifted(level), self.detector, (network.hops,), level)
+        hops = hops or (network.hops,)
+        there = replace(network, hops=max(hops), channel=network.law(level))
+        return Case(there, self.detector, hops)
+
+
+def option_lists(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that were given, each but ``network`` as a list."""
+    lists = {}
+    for name, value in options.items():
+        if name not in NetworkOptions.__annotations__ and name != "modulation":
+            known = ", ".join(NetworkOptions.__annotations__)
+            raise InputError(f"unknown option {name!r}: a network's options are {known}")
+        if value is not None:
+            lists[name] = value if name == "network" else as_list(name, value)
+    return lists
+
+
+def as_list(name: str, value: Any) -> list[Any]:
+    """Return one value or several as a list."""
+    if isinstance(value, np.ndarray):
+        value = value.ravel()
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    return listed(name, value, MAX_POINTS) if several else [value]
+
+
+def with_option(sheet: Sheet, name: str, values: list[Any]) -> Sheet:
+    """Return `sheet` with a column `name` that holds an option's one value, or its one a row."""
+    if len(values) not in (1, len(sheet)):
+        raise InputError(
+            f"{name} has {len(values):,} values, but there are {len(sheet):,} points: "
+            "give one value, or one a point"
+        )
+    column = [as_cell(getattr(value, "name", value)) for value in values]
+    return replace(sheet, columns=sheet.columns | {name: column * (len(sheet) // len(column))})
+
+
+def resolve(sheet: Sheet, options: Mapping[str, Any]) -> tuple[Sheet, dict[str, str]]:
+    """Return the rows that the options describe, and the column for each setting that has one.
+
+    Hops and nodes come from the file's columns. For the other settings an option overrides a
+    column that has one value, and chooses among the rows of a column that has several.
+    """
+    sources: dict[str, str] = {}
+    columns = Columns(sheet)
+    for name in _SETTINGS:
+        given = options.get(name)
+        found = columns.having(name) or columns.having(name, constants=given is None)
+        if "network" in options and name in _LIKE_ONLY:
+            sheet = _destination(sheet, found, options["network"]) if name == "hops" else sheet
+        elif len(found) > 1 and given is None:
+            raise InputError(f"{some(map(quoted, found))} all name the {name}: give {name}")
+        elif len(found) == 1:
+            sheet, used = _reconciled(sheet, name, found[0], given)
+            sources |= {name: found[0]} if used else {}
+        elif given is not None and len(given) > 1:
+            sheet, sources[name] = with_option(sheet, name, given), name
+    return sheet, sources
+
+
+def _destination(sheet: Sheet, found: list[str], network: Any) -> Sheet:
+    """Keep the rows of an unlike network's destination, where the file lists its relays too."""
+    depths = [parse_number(cell) for cell in sheet.cells(found[0])] if found else []
+    if len({depth and depth.value for depth in depths}) < 2:
+        return sheet
+    last = getattr(network, "hops", None)
+    rows = [at for at, depth in enumerate(depths) if depth and depth.value == last]
+    return sheet.keeping(rows, "relays; a network file is checked at its destination")
+
+
+def _reconciled(
+    sheet: Sheet, name: str, column: str, given: list[Any] | None
+) -> tuple[Sheet, bool]:
+    """Return the rows to keep, and whether the column and not the option gives the setting."""
+    cells = [_plain(cell) for cell in sheet.cells(column)]
+    stated = list(dict.fromkeys(cells))
+    wanted = {_plain(as_cell(getattr(value, "name", value))) for value in given or ()}
+    known = name not in _NAMED or all(cell in _NAMED[name] or not cell for cell in stated)
+    said = f"{quoted(column)} is {some(map(quoted, stated))} in the file"
+    if name in _SIZES:
+        unused = f"{said}, which was used in place of --{name}."
+        return _noted(sheet, unused) if given and wanted != set(stated) else sheet, True
+    if len(stated) == 1:
+        if given is None and known:
+            return sheet, True
+        if len(wanted) > 1:
+            raise InputError(f"{said}, but several were given: give {name} one value")
+        return sheet if wanted == set(stated) else _noted(
+            sheet, f"{said}, which was not used."
+        ), False
+    if given is not None and wanted <= set(stated):
+        rows = [
+            at for at, cell in enumerate(cells) if cell in wanted or (name in _OWNERS and not cell)
+        ]
+        return sheet.keeping(rows, f"{quoted(column)} is not {' or '.join(sorted(wanted))}"), True
+    if given is None and known:
+        return sheet, True
+    example = quoted(f"{column}={sheet.cells(column)[0]}")
+    raise InputError(f"{said}, and each is a curve of its own: give where {example} or another")
+
+
+def _noted(sheet: Sheet, note: str) -> Sheet:
+    return replace(sheet, notes=(*sheet.notes, note))
+
+
+def _plain(cell: str) -> str:
+    number = parse_number(cell)
+    return (
+        ""
+        if is_blank(cell)
+        else as_cell(number.value)
+        if number
+        else cell.lower().replace("_", "-")
+    )
+
+
+def row_settings(
+    sheet: Sheet, sources: Mapping[str, str], options: Mapping[str, Any]
+) -> tuple[list[Setting], list[str | None]]:
+    """Return each row's setting and its modulation, which is None where nothing says it."""
+    fixed = {
+        name: value if name == "network" else value[0]
+        for name, value in options.items()
+        if name not in sources and name not in LEVELS
+    }
+    columns = [list(map(_plain, sheet.cells(column))) for column in sources.values()]
+    built: dict[tuple[str, ...], tuple[Setting, str | None]] = {}
+    keys = [tuple(column[row] for column in columns) for row in range(len(sheet))]
+    for row, key in enumerate(keys):
+        if key in built:
+            continue
+        own = {name: _typed(cell) for name, cell in zip(sources, key, strict=True) if cell}
+        for name in _SIZES:
+            if name in sources and not (isinstance(own.get(name), float) and own[name] >= 1):
+                mend = "they count links, so the first is 1" if name == "hops" else "mend it"
+                raise fault(sheet, sources[name], row, f"is not a number of {name}: {mend}")
+        detector = (fixed | own).get("detector", "id")
+        own = {
+            name: value for name, value in own.items() if _OWNERS.get(name, detector) == detector
+        }
+        built[key] = _setting(fixed | own)
+    return [built[key][0] for key in keys], [built[key][1] for key in keys]
+
+
+def _typed(cell: str) -> float | str:
+    number = parse_number(cell)
+    return number.value if number else cell
+
+
+def _setting(options: dict[str, Any]) -> tuple[Setting, str | None]:
+    modulation = options.pop("modulation", None)
+    if modulation not in (None, *MODULATIONS):
+        raise InputError(f"modulation must be bpsk or qpsk, not {quoted(str(modulation))}")
+    case = expand(**options)[0]
+    if len(case.hops) > 1:
+        raise InputError(
+            "nothing says how many hops were simulated: give hops, which is 1 for a single link"
+        )
+    if isinstance(case.detector, MonteCarloPmf | PilotPmf):
+        raise InputError(
+            f"{case.detector.name} can only be simulated: give detector map, which is its limit"
+        )
+    return Setting(case.network, case.detector), modulation

@@ -1,0 +1,72 @@
+"""The probability of an error count at least as far out as the one that was seen."""
+
+import math
+
+import numpy as np
+from scipy import optimize, special
+
+from ..model.arrays import Floats
+
+
+def too_many(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Floats:
+    """Return P(X ≥ errors) for X binomial, with its variance widened `spread` times.
+
+    For a run that stopped at its k-th error, P(N ≤ n) is the same number.
+    """
+    k, n = errors / spread, trials / spread
+    tail = np.where(k > 0, special.betainc(np.maximum(k, 1e-9), n - k + 1, ber), 1.0)
+    # Where errors are rare, a widened binomial misses the chance that a few pairs make them all.
+    pairs = special.gammainc(np.maximum(np.ceil(errors / 2), 1), trials * ber * (spread - 1) / 2)
+    return np.maximum(tail, pairs)
+
+
+def too_few(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Floats:
+    """Return P(X ≤ errors) for the same X.
+
+    For a run that stopped at its k-th error, P(N ≥ n) = P(Binomial(n − 1) < k), which is smaller.
+    So this tail is valid whichever way the run was stopped.
+    """
+    k, n = errors / spread, trials / spread
+    return np.where(k < n, special.betaincc(k + 1, np.maximum(n - k, 1e-9), ber), 1.0)
+
+
+def interval(errors: Floats, trials: Floats, spread: Floats, level: float) -> tuple[Floats, Floats]:
+    """Return the Clopper-Pearson interval that goes with the two tails."""
+    k, n, tail = errors / spread, trials / spread, (1 - level) / 2
+    low = special.betaincinv(np.maximum(k, 1e-9), n - k + 1, tail)
+    high = special.betainccinv(k + 1, np.maximum(n - k, 1e-9), tail)
+    return np.where(k > 0, low, 0.0), np.where(k < n, high, 1.0)
+
+
+def pooled_tail(errors: Floats, trials: Floats, log_ber: Floats, weights: Floats) -> float:
+    """Return the chance that Σ weights·errors is at least as large as it is.
+
+    This is the signed root of the likelihood ratio for a shift of every logit by t·weight. A
+    likelihood does not depend on why a run stopped. Negative weights give the lower tail.
+    """
+    log_right = np.log(-np.expm1(log_ber))
+    logit = log_ber - log_right
+    sizes = np.abs(weights)
+    activity = errors + trials * np.exp(log_ber) + 1e-300
+    half_step = float(np.average(sizes, weights=activity)) / 2  # the correction for continuity
+    total = float(weights @ errors) - half_step
+
+    def excess(t: float) -> float:
+        return total - float((trials * weights) @ special.expit(logit + t * weights))
+
+    if excess(0) <= 0:
+        return 1.0
+    top = 1 / float(sizes.max())
+    while excess(top) > 0 and top < 1e30:
+        top *= 4
+    t = optimize.brentq(excess, 0, top, xtol=1e-14, maxiter=500) if excess(top) <= 0 else top
+    ratio = t * total - float(trials @ np.logaddexp(log_right, log_ber + t * weights))
+    return float(special.ndtr(-math.sqrt(2 * max(ratio, 0))))
+
+
+def deviances(measured: Floats, trials: Floats, log_ber: Floats) -> Floats:
+    """Return each point's binomial deviance, which is about its squared number of sigmas."""
+    log_ber = np.minimum(log_ber, -1e-12)
+    wrong = special.xlogy(measured, measured) - measured * log_ber
+    right = special.xlog1py(1 - measured, -measured) - (1 - measured) * np.log1p(-np.exp(log_ber))
+    return np.maximum(2 * trials * (wrong + right), 0)
