@@ -65,7 +65,7 @@ class _Dispatcher:
         try:
             while self._fill():
                 done, _ = wait(self._pending, return_when=FIRST_COMPLETED)
-                future = done.pop()
+                future = next(oldest for oldest in self._pending if oldest in done)
                 owner, start = self._pending.pop(future)
                 owner.take(start, future.result())
                 if owner.run.stop_reason:

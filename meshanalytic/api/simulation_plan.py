@@ -1,0 +1,159 @@
+"""From cases to runs. Here the calculator's beliefs are handed to the simulator as plain data."""
+
+import hashlib
+import json
+import secrets
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from ..analysis.calculator import error_curve, sender_log_odds
+from ..analysis.sampled import MOST_NODES
+from ..model.detectors import IndependentDecisions, MaximumAPosteriori
+from ..model.errors import InputError
+from ..model.grid import Case
+from ..model.limits import MAX_ROWS, real_number, whole_number
+from ..model.networks import LikeNetwork, Mesh
+from ..model.unlike import UnlikeMesh
+from ..simulation.assembly import Beliefs, Place, assemble, check_size, effective_detector
+from ..simulation.layout import trial_cost
+from ..simulation.runs import Run, Stream, Tally, default_max_trials
+from ..simulation.schemes import Scheme
+
+MAX_TRIALS = 10**18
+MAX_SEED = 2**63 - 1
+_DRAWN_SEEDS = 10**9
+"""Nine digits survive JSON and spreadsheets."""
+
+
+@dataclass
+class Settings:
+    """The options of a simulation that bear on its rows."""
+
+    seed: int | None
+    target_errors: int | None
+    max_trials: int | None
+    confidence: float
+    per_node: bool
+
+    def __post_init__(self) -> None:
+        if self.seed is not None:
+            self.seed = whole_number("seed", self.seed, 0, MAX_SEED)
+        if self.target_errors is not None:
+            self.target_errors = whole_number("target_errors", self.target_errors, 1, MAX_TRIALS)
+        if self.max_trials is not None:
+            self.max_trials = whole_number("max_trials", self.max_trials, 1, MAX_TRIALS)
+        self.confidence = real_number("confidence", self.confidence, 0, 1)
+        if self.confidence in (0, 1):
+            raise InputError("confidence must lie strictly between 0 and 1, such as 0.95")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run for each case, and the `identity` by which a checkpoint knows them again."""
+
+    cases: Sequence[Case]
+    settings: Settings
+    runs: Sequence[Run]
+    identity: dict[str, Any]
+
+    def inputs(self, index: int) -> Iterator[dict[str, Any]]:
+        """Yield the input fields of each row of a case."""
+        case, per_node = self.cases[index], self.settings.per_node
+        for depth, node in _places(case, per_node):
+            yield case.inputs(depth) | ({"node": node or 0} if per_node else {})
+
+
+def make_plan(cases: Sequence[Case], settings: Settings, saved_seed: int | None) -> Plan:
+    """Check every case, and return runs that have not begun."""
+    seed = saved_seed if settings.seed is None else settings.seed
+    if seed is None:
+        seed = secrets.randbelow(_DRAWN_SEEDS)
+    runs, rows, networks = [], 0, hashlib.sha256()
+    for case, key in zip(cases, _stream_keys(cases), strict=True):
+        _check_size(case)
+        places = _places(case, settings.per_node)
+        if (rows := rows + len(places)) > MAX_ROWS:
+            raise InputError(f"per_node gives more than {MAX_ROWS:,} rows: sweep fewer values")
+        networks.update(json.dumps([key, places]).encode())
+        stream, cost = Stream(seed, key), trial_cost(case.network, case.detector)
+        run = Run(
+            prepare=partial(_prepare, case, places, stream),
+            stream=stream,
+            trial_cost=cost,
+            target_errors=settings.target_errors,
+            max_trials=settings.max_trials or default_max_trials(cost),
+            tally=Tally(0, (0,) * len(places)),
+        )
+        runs.append(run)
+    identity = {
+        "seed": seed,
+        "target_errors": settings.target_errors,
+        "max_trials": settings.max_trials,
+        "networks": networks.hexdigest(),
+    }
+    return Plan(cases, settings, runs, identity)
+
+
+def _check_size(case: Case) -> None:
+    check_size(case.network, case.detector)
+    if _needs_true_counts(case) and case.network.nodes > MOST_NODES["map"]:
+        raise InputError(
+            f"past two hops map needs the true pmf, which is known for up to {MOST_NODES['map']} "
+            f"nodes, not {case.network.nodes:,}: use detector mcs, which estimates it"
+        )
+
+
+def _needs_true_counts(case: Case) -> bool:
+    detector = effective_detector(case.network, case.detector)
+    return isinstance(detector, MaximumAPosteriori) and isinstance(case.network, Mesh)
+
+
+def _stream_keys(cases: Sequence[Case]) -> Iterator[int]:
+    """Name each case's random numbers after what it describes. A repeated case gets new ones."""
+    seen: Counter[bytes] = Counter()
+    for case in cases:
+        network = case.network
+        described = {k: v for k, v in case.inputs(network.hops).items() if v is not None}
+        if not isinstance(network, LikeNetwork):
+            described["snr_db"] = [links.tolist() for links in network.snr_db]
+            del described["offset_db"]  # it is in the links already
+        name = hashlib.sha256(json.dumps(described, sort_keys=True).encode()).digest()
+        seen[name] += 1
+        yield int.from_bytes(hashlib.sha256(name + b"%d" % seen[name]).digest()[:16])
+
+
+def _places(case: Case, per_node: bool) -> list[Place]:
+    network = case.network
+    if not per_node:
+        return [(hops, None) for hops in case.hops]
+    if isinstance(network, LikeNetwork):
+        raise InputError(
+            "per_node needs a network with unlike links, as a group's nodes are otherwise alike: "
+            "give network, or leave it out"
+        )
+    if isinstance(network, UnlikeMesh):
+        groups = enumerate(network.snr_db[:-1], start=1)
+        relays = [(depth, node) for depth, links in groups for node in range(links.shape[1])]
+    else:
+        branches = enumerate(network.snr_db)
+        relays = sorted((depth, node) for node, links in branches for depth in range(1, links.size))
+    return [*relays, (network.hops, None)]
+
+
+def _prepare(case: Case, places: Sequence[Place], stream: Stream) -> Scheme:
+    """Return a case's scheme. It may take seconds, so it is a worker's task."""
+    return assemble(case.network, case.detector, _beliefs(case), places, stream.for_training())
+
+
+def _beliefs(case: Case) -> Beliefs:
+    network, detector = case.network, effective_detector(case.network, case.detector)
+    if isinstance(detector, IndependentDecisions):
+        return Beliefs(log_odds=sender_log_odds(network, detector))
+    if isinstance(network, Mesh) and _needs_true_counts(case):
+        relays = error_curve(replace(network, hops=network.hops - 1), detector, counts=True)
+        assert relays.log_counts is not None
+        return Beliefs(log_counts=list(relays.log_counts))
+    return Beliefs()

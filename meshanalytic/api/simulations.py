@@ -1,0 +1,190 @@
+"""Monte Carlo simulation of one network or of a sweep."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, suppress
+from typing import Any, Unpack
+
+from ..model.detectors import Detector
+from ..model.grid import Case, NetworkOptions, expand
+from ..model.networks import LikeNetwork
+from ..model.pairing import Network, paired
+from ..report.table import Table
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.interval import clopper_pearson
+from ..simulation.runner import advance
+from ..simulation.runs import Run
+from ..support.atomic import FilePath
+from .simulation_plan import Plan, Settings, make_plan
+
+Progress = Callable[[int, int], None]
+
+_STEPS_A_RUN = 1000
+
+
+def simulate(
+    network: Network,
+    detector: Detector | None = None,
+    *,
+    seed: int | None = None,
+    target_errors: int | None = 100,
+    max_trials: int | None = None,
+    confidence: float = 0.95,
+    per_node: bool = False,
+    executor: Executor | None = None,
+    checkpoint: FilePath | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Send random bits through a network, symbol by symbol, and count the errors.
+
+    Parameters
+    ----------
+    network
+        With like links, every hop up to the last gets a row. With unlike links the destination
+        does.
+    detector
+        ``id`` by default.
+    seed
+        Fixes the counts, whatever the executor. By default one is drawn, and reported in the rows.
+    target_errors
+        Stop once every row has this many errors. With None, send exactly `max_trials` bits.
+    max_trials
+        Never send more bits than this. The default is a few seconds' work.
+    confidence
+        The level of the two-sided Clopper-Pearson interval.
+    per_node
+        With unlike links, give every node a row.
+    executor
+        Any `concurrent.futures.Executor` to share the work. It is left open.
+    checkpoint
+        A file that keeps the counts as they grow. If it exists, the same call resumes from it.
+    progress
+        Called with (done, total), in thousandths of a network.
+
+    Returns
+    -------
+    Table
+        The inputs, then ``errors``, ``trials``, ``ber``, ``ci_low``, ``ci_high``, ``confidence``,
+        ``seed`` and ``stop_reason``: ``"target-errors"``, ``"max-trials"`` or, after Ctrl-C,
+        ``"interrupted"``.
+
+    Examples
+    --------
+    >>> import meshanalytic as ma
+    >>> mesh = ma.Mesh(nodes=5, hops=3, channel=ma.Rayleigh(snr_db=3))
+    >>> table = ma.simulate(mesh, seed=1, target_errors=None, max_trials=50_000)
+    >>> table["trials"]
+    array([50000, 50000, 50000])
+    """
+    detector = paired(network, detector)
+    first = 1 if isinstance(network, LikeNetwork) else network.hops
+    case = Case(network, detector, tuple(range(first, network.hops + 1)))
+    settings = Settings(seed, target_errors, max_trials, confidence, per_node)
+    return _simulate([case], settings, executor, checkpoint, progress, axis=None)
+
+
+def simulate_sweep(
+    *,
+    seed: int | None = None,
+    target_errors: int | None = 100,
+    max_trials: int | None = None,
+    confidence: float = 0.95,
+    per_node: bool = False,
+    executor: Executor | None = None,
+    checkpoint: FilePath | None = None,
+    progress: Progress | None = None,
+    **options: Unpack[NetworkOptions],
+) -> Table:
+    """Simulate every combination of `options`, which are those of `sweep`.
+
+    The other arguments and the rows are those of `simulate`. The hops of a network are one run.
+    Each network has random numbers of its own, which do not depend on what else is in the sweep.
+
+    Examples
+    --------
+    >>> table = simulate_sweep(snr_db=[0, 3], nodes=5, hops=2, seed=1)
+    >>> table["stop_reason"].tolist()
+    ['target-errors', 'target-errors']
+    """
+    settings = Settings(seed, target_errors, max_trials, confidence, per_node)
+    axis = "snr_db" if options.get("ebn0_db") is None else "ebn0_db"
+    return _simulate(expand(**options), settings, executor, checkpoint, progress, axis)
+
+
+def _simulate(
+    cases: Sequence[Case],
+    settings: Settings,
+    executor: Executor | None,
+    path: FilePath | None,
+    progress: Progress | None,
+    axis: str | None,
+) -> Table:
+    checkpoint = None if path is None else Checkpoint(path)
+    plan = make_plan(cases, settings, saved_seed=checkpoint.seed if checkpoint else None)
+    if checkpoint:
+        checkpoint.attach(plan.runs, plan.identity)
+    try:
+        with suppress(KeyboardInterrupt), closing(advance(plan.runs, executor)) as updates:
+            meter = _Meter(plan.runs, progress)
+            for run in updates:
+                if checkpoint:
+                    checkpoint.save_if_due()
+                meter.update(run)
+    finally:
+        if checkpoint:
+            checkpoint.save()
+    return Table("simulate", _rows(plan), notes=_notes(plan), axis=axis)
+
+
+class _Meter:
+    """Adds up the runs' progress without visiting them all at every step."""
+
+    def __init__(self, runs: Sequence[Run], progress: Progress | None) -> None:
+        self._progress = progress or (lambda done, total: None)
+        self._steps = {run: int(run.share_done * _STEPS_A_RUN) for run in runs}
+        self._done = sum(self._steps.values())
+        self._progress(self._done, _STEPS_A_RUN * len(runs))
+
+    def update(self, run: Run) -> None:
+        steps = int(run.share_done * _STEPS_A_RUN)
+        self._done += steps - self._steps[run]
+        self._steps[run] = steps
+        self._progress(self._done, _STEPS_A_RUN * len(self._steps))
+
+
+def _omitted(runs: Sequence[Run]) -> set[Run]:
+    """Return the runs that Ctrl-C came before. The first stays, to show that it did."""
+    unfinished = [run for run in runs if not run.stop_reason]
+    return {run for run in unfinished[1:] if not run.tally.trials}
+
+
+def _rows(plan: Plan) -> Iterator[dict[str, Any]]:
+    omitted, confidence = _omitted(plan.runs), plan.settings.confidence
+    for index, run in enumerate(plan.runs):
+        if run in omitted:
+            continue
+        trials = run.tally.trials
+        for inputs, errors in zip(plan.inputs(index), run.tally.errors, strict=True):
+            low, high = clopper_pearson(errors, trials, confidence)
+            yield inputs | {
+                "errors": errors,
+                "trials": trials,
+                "ber": errors / trials if trials else None,
+                "ci_low": low,
+                "ci_high": high,
+                "confidence": confidence,
+                "seed": run.stream.seed,
+                "stop_reason": run.stop_reason or "interrupted",
+            }
+
+
+def _notes(plan: Plan) -> Iterator[str]:
+    if omitted := _omitted(plan.runs):
+        yield f"Interrupted: {len(omitted):,} of {len(plan.runs):,} networks were not reached."
+    settings = plan.settings
+    capped = any(run.stop_reason == "max-trials" for run in plan.runs)
+    if capped and settings.max_trials is None and settings.target_errors is not None:
+        yield (
+            f"The default cap on trials came before every row had {settings.target_errors:,} "
+            "errors. A higher cap narrows the intervals."
+        )
