@@ -1,6 +1,7 @@
 """The group of commands, and the way that every run ends."""
 
 import errno
+import gc
 import io
 import os
 import sys
@@ -8,6 +9,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from types import ModuleType
 
 import click
 
@@ -33,9 +35,21 @@ class _Commands(click.Group):
             if ctx.resilient_parsing:
                 return None
             ctx.fail(f"there is no command {cmd_name!r}: use one of {', '.join(_COMMANDS)}")
-        command: click.Command = getattr(import_module(f".{cmd_name}", __package__), cmd_name)
+        command: click.Command = getattr(_load(f"{__package__}.{cmd_name}"), cmd_name)
         ctx.ensure_object(list).append(command)
         return command
+
+
+def _load(name: str) -> ModuleType:
+    """Import a module, and spare the collector from ever searching what it brings for garbage."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
 
 
 @click.group(

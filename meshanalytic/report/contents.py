@@ -1,6 +1,6 @@
 """A table's data, as the renderers and the plots read it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +25,7 @@ class Contents:
 
     kind: str
     columns: Mapping[str, list[Any]]
-    notes: tuple[str, ...]
+    notes: Callable[[], tuple[str, ...]]
     summary: Mapping[str, Any]
     axis: str
 

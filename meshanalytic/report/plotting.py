@@ -68,7 +68,7 @@ def draw(contents: Contents, ax: Axes | None) -> Axes:
     if contents.has("target_ber"):
         _draw_targets(ax, heights["target_ber"])
     _label_axes(ax, contents, plan, shared)
-    _draw_legend(ax, crowded=len(contents) > 10_000)
+    draw_legend(ax, crowded=len(contents) > 10_000)
     return ax
 
 
@@ -168,7 +168,7 @@ def _draw_counted(
     if not np.isnan(y).all():
         add_to_legend(ax, meaning, **_point_look(key))
     if none_seen.any():
-        add_to_legend(ax, "no errors: upper limit", **_limit_look(key.colour))
+        add_to_legend(ax, "no errors: upper limit", **_limit_look(key.colour, size=12))
 
 
 def _draw_targets(ax: Axes, targets: Floats) -> None:
@@ -195,10 +195,10 @@ def _point_look(style: Style) -> dict[str, Any]:
     return _look(style, hollow=True) | {"marker": style.point, "linestyle": "none"}
 
 
-def _limit_look(colour: Any) -> dict[str, Any]:
+def _limit_look(colour: Any, size: int = 20) -> dict[str, Any]:
     """Return the look of an upper limit: a bar at the limit, and an arrow down from it."""
     arrow = [(-1, 0), (1, 0), (0, 0), (0, -3), (-0.7, -1.9), (0, -3), (0.7, -1.9), (0, -3), (0, 0)]
-    return {"color": colour, "marker": arrow, "markersize": 20, "fillstyle": "none", "ls": "none"}
+    return {"color": colour, "marker": arrow, "markersize": size, "fillstyle": "none", "ls": "none"}
 
 
 def _label_axes(ax: Axes, contents: Contents, plan: Arrangement, shared: dict[str, Any]) -> None:
@@ -209,10 +209,10 @@ def _label_axes(ax: Axes, contents: Contents, plan: Arrangement, shared: dict[st
         ax.set_xlim(-0.5, len(plan.ticks) - 0.5)
     elif plan.abscissa in ("samples", "pilots"):
         ax.set_xscale("log")
-    elif not plan.abscissa.endswith("_db"):
-        ax.xaxis.set_major_locator(
-            MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
-        )
+    else:
+        whole = bool((plan.x % 1 == 0).all())
+        ticks = MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
+        ax.xaxis.set_major_locator(ticks)
     ax.grid(True, which="major", color="0.88")
     ax.set_axisbelow(True)
     lines = [network_line(contents, shared)]
@@ -227,7 +227,8 @@ def _label_axes(ax: Axes, contents: Contents, plan: Arrangement, shared: dict[st
         ax.set_title("\n".join(map(for_matplotlib, wrapped)), fontsize="medium")
 
 
-def _draw_legend(ax: Axes, *, crowded: bool) -> None:
+def draw_legend(ax: Axes, *, crowded: bool = False) -> None:
+    """Give `ax` a legend: inside if it is short, and otherwise below."""
     entries = len(ax.get_legend_handles_labels()[1])
     if entries > _MOST_ENTRIES_INSIDE or (entries and crowded):
         ax.legend(

@@ -20,8 +20,6 @@ _encode = json.JSONEncoder(allow_nan=False).encode
 def json_lines(contents: Contents) -> Iterator[str]:
     """Yield strict JSON, a row a line. A number that is not finite becomes null."""
     top = {"format_version": FORMAT_VERSION, **contents.summary}
-    if contents.notes:
-        top.setdefault("notes", contents.notes)
     yield "{"
     for name, value in top.items():
         yield f"  {_encode(name)}: {_strict(value)},"

@@ -8,7 +8,7 @@ from typing import Any
 
 from .captions import HEADERS, heading, spellings
 from .contents import INPUTS, Contents
-from .numbers import decimal_log, rounded, rounded_up
+from .numbers import MOST_DIGITS, decimal_log, rounded, rounded_up
 
 TRUE_BER = "BER"
 INDEPENDENT_BER = "BER by eq. 44"
@@ -54,7 +54,7 @@ def lay_out(contents: Contents) -> Sheet:
     if any(remarks):
         columns.append(Column("note", remarks, numeric=False))
     notes = [*_answer_notes(contents), *_accuracy_notes(remarks), *_count_notes(contents)]
-    return Sheet(heading(contents, shared), columns, [*notes, *contents.notes])
+    return Sheet(heading(contents, shared), columns, [*notes, *contents.notes()])
 
 
 def answers_differ(contents: Contents) -> bool:
@@ -146,14 +146,14 @@ def _count(errors: float | None, trials: float | None) -> str:
 
 def _rate(measured: float | None, high: float | None) -> str:
     if measured == 0 and high:
-        return f"< {rounded_up(high, 3)}"
+        return f"< {rounded_up(high, MOST_DIGITS)}"
     return rounded(measured) or MISSING
 
 
 def _interval(low: float | None, high: float | None) -> str:
     if low is None or high is None:
         return MISSING
-    return f"{rounded(low)} to {rounded(high)}"
+    return f"{rounded(low)} to {rounded_up(high, MOST_DIGITS)}"
 
 
 def _remark(method: str | None, rtol_met: bool | None) -> str:

@@ -1,7 +1,7 @@
 """The result of a sweep, a simulation, a check or a search."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -35,7 +35,8 @@ class Table:
     rows
         Mappings with the same keys. They are read once and stored by column.
     notes
-        Sentences to print under the table.
+        Sentences to print under the table, or a function that gives them when they are first read.
+        CSV and JSON have no notes.
     summary
         Fields for the top level of the JSON form.
     axis
@@ -56,13 +57,13 @@ class Table:
         kind: str,
         rows: Iterable[Mapping[str, Any]],
         *,
-        notes: Iterable[str] = (),
+        notes: Iterable[str] | Callable[[], Iterable[str]] = (),
         summary: Mapping[str, Any] | None = None,
         axis: str | None = None,
     ) -> None:
         self.kind = one_of("kind", kind, _KINDS)
         self._values = _by_column(rows)
-        self.notes = tuple(notes)
+        self._notes = notes if callable(notes) else tuple(notes)
         self.summary = dict(summary or {})
         self.axis = _round_axis(self._values) if axis is None else one_of("axis", axis, _AXES)
 
@@ -87,6 +88,11 @@ class Table:
     def columns(self) -> dict[str, NDArray[Any]]:
         """Every column by its name, ready for ``pandas.DataFrame``."""
         return {name: self[name] for name in self._values}
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """The sentences under the table."""
+        return tuple(self._notes()) if callable(self._notes) else self._notes
 
     @cached_property
     def rows(self) -> list[dict[str, Any]]:
@@ -130,7 +136,7 @@ class Table:
 
     @property
     def _contents(self) -> Contents:
-        return Contents(self.kind, self._values, self.notes, self.summary, self.axis)
+        return Contents(self.kind, self._values, lambda: self.notes, self.summary, self.axis)
 
     def _pieces(self, format: str, encoding: str = "utf-8") -> Iterator[str]:
         return render(self._contents, format, encoding)

@@ -24,7 +24,7 @@ def test_no_target_runs_to_the_cap(run):
 
 def test_no_errors_is_an_upper_limit(run):
     done = run("simulate", *SMALL, "--channel", "awgn", "--snr-db", 30, "--max-trials", 1000)
-    assert f"0 of 1,000  < {1 - 0.025 ** (1 / 1000) + 5e-6:.2e}" in done.out
+    assert f"0 of 1,000  < {1 - 0.025 ** (1 / 1000) + 5e-7:.3e}" in done.out
 
 
 def test_the_training_budgets_reach_their_detectors(run):

@@ -90,9 +90,9 @@ def test_independent_only_is_labelled(run, tmp_path):
 
 
 def test_a_miss_is_marked_and_warned_of_once(run):
-    done = run("table", "--detector", "map", "--nodes", 3, "--hops", 3, "--rtol", 1e-12)
+    done = run("table", "--channel", "awgn", "--snr-db", "3,100,110", "--hops", 1, "--nodes", 1)
     assert done.status == 0
-    assert done.out.count("sampled, misses rtol") >= 1
+    assert done.out.count("misses rtol") == 2
     assert done.err.startswith("warning: ")
     assert done.err.count("\n") == 1
 

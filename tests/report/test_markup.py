@@ -72,7 +72,7 @@ def test_counts_and_upper_limits(counted):
     lines = [" ".join(line.split()) for line in counted.render().splitlines()]
     assert lines[3] == "hops errors BER 90% interval stopped on"
     assert lines[5] == "1 100 of 1,000,000 1.000e-04 8.414e-05 to 1.181e-04 max-trials"
-    assert lines[6].startswith("2 0 of 1,000,000 < 3.00e-06 0 to 2.996e-06")
+    assert lines[6].startswith("2 0 of 1,000,000 < 2.996e-06 0 to 2.996e-06")
     assert "seed was 7" in lines[-1]
 
 

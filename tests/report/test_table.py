@@ -111,6 +111,15 @@ def test_a_long_table_does_not_flood_a_prompt(calculated):
     assert repr(calculated(hops=range(1, 100))).startswith("<Table of 99 rows: topology, ")
 
 
+def test_costly_notes_are_made_once_and_only_for_people():
+    calls = []
+    table = Table("table", [{"hops": 1}], notes=lambda: calls.append(1) or ["Costly."])
+    table.render("csv"), table.render("json")
+    assert calls == []
+    assert "Costly." in table.render("text")
+    assert (table.notes, calls) == (("Costly.",), [1])
+
+
 def test_a_table_may_be_empty():
     table = Table("simulate", [], notes=["Nothing ran."])
     assert strict(table.render("json"))["rows"] == []
