@@ -55,6 +55,7 @@ class _Bar(threading.Thread):
         )
         task = display.add_task(self._label, total=None)
         with display:
+            display.console.show_cursor()  # A killed process could not bring it back.
             while not self.finished.wait(_REFRESH_S):
                 done, total = self._position
                 display.update(task, completed=done, total=total, refresh=True)

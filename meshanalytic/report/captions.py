@@ -56,8 +56,11 @@ def heading(contents: Contents, shared: Mapping[str, Any]) -> list[str]:
 
 def network_line(contents: Contents, shared: Mapping[str, Any]) -> str:
     """Return the shared inputs other than the SNR."""
-    parts = []
-    for name in ("topology", "nodes", "hops", "node", "channel", "detector", *DETECTOR_OPTIONS):
+    parts, shape = [], ["topology", "nodes", "hops", "node"]
+    relayed = shared.get("topology") in ("mesh", "multihop") and not contents.has("offset_db")
+    if relayed and shared.get("hops") == 1:
+        parts, shape = ["one direct link"], []
+    for name in (*shape, "channel", "detector", *DETECTOR_OPTIONS):
         if name not in shared or (name, shared[name]) == ("belief", "recursion"):
             continue
         parts.append(_size(contents, shared) if name == "nodes" else phrase(name, shared[name]))

@@ -80,7 +80,7 @@ def is_numeric(values: list[Any]) -> bool:
 
 def _abscissa(contents: Contents, varying: list[str]) -> str:
     def merit(name: str) -> tuple[bool, int]:
-        values = contents.distinct(name)
+        values = [value for value in contents.distinct(name) if value is not None]
         return is_numeric(values), len(values) * (_SNR_WEIGHT if name.endswith("_db") else 1)
 
     candidates = [name for name in dict.fromkeys((*_ABSCISSAS, *varying)) if name in varying]

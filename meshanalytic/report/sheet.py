@@ -19,6 +19,7 @@ _CALCULATED = ("ber", "ber_independent", "rel_error", "method", "rtol_met", "rto
 _SOUGHT = ("target_ber", "target_met", "at_limit", "uncertainty")
 _OTHER_HEADERS = {"p_value": "p-value", "stop_reason": "stopped on"}
 _VISIBLE_GAP = 1e-3
+_LEAST_P = 1e-300
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,9 @@ def _cell(value: Any, name: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:z.2f}" if name.endswith("_db") else f"{value:.3g}"
+        if name == "p_value" and value < _LEAST_P:
+            return f"< {_LEAST_P:g}"
+        return f"{value:z.2f}" if name.endswith("_db") else f"{value:#.3g}".removesuffix(".")
     return MISSING if value is None else str(value)
 
 

@@ -68,7 +68,7 @@ def _colours(ax: Axes, name: str, values: list[Any]) -> dict[Any, Any]:
     if len(values) <= _COLOURS or not is_numeric(values):
         colours = {value: f"C{index % _COLOURS}" for index, value in enumerate(values)}
         for value, colour in colours.items():
-            add_to_legend(ax, _label({name: value}) or f"no {name}", color=colour)
+            add_to_legend(ax, _label({name: value}) or "none", color=colour)
         return colours
     # The palest end of viridis is left out: a thin yellow line is lost on white.
     palette = ListedColormap(colormaps["viridis"](range(230)))
@@ -100,4 +100,6 @@ def _label(inputs: Mapping[str, Any]) -> str:
         for name, value in inputs.items()
         if value is not None
     ]
+    if inputs.get("quantize", 0) is None and inputs.get("detector", "id") == "id":
+        words.append("unquantized")
     return for_matplotlib(", ".join(words))

@@ -21,6 +21,16 @@ def test_text(calculated):
     ]
 
 
+def test_one_hop_is_a_direct_link_except_in_diversity(calculated):
+    assert calculated(hops=1).render().startswith("one direct link, rayleigh channel")
+    assert calculated(topology="diversity").render().startswith("diversity, 10 branches")
+
+
+def test_a_solution_shows_its_target_however_small():
+    rows = [{"ber": 0.1, "target_ber": 0.0, "log10_target_ber": -400.0, "target_met": False}]
+    assert Table("solve", rows).render().splitlines()[-1].split() == ["1.000e-01", "1e-400", "no"]
+
+
 def test_answers_that_agree_get_no_note(calculated):
     assert "simulation" not in calculated().render()
     assert "simulation" not in calculated(gap=0.01, error=0.01).render()

@@ -80,6 +80,11 @@ def test_a_second_calculation_gets_another_colour(calculated, ax):
     assert len({line.get_color() for line in curves(ax)}) == 2
 
 
+def test_every_curve_is_named(calculated, ax):
+    calculated(detector=["id", "mrc"], quantize=[None, 4]).plot(ax)
+    assert legend(ax) == ["id, unquantized", "id, 4-bit beliefs", "mrc"]
+
+
 def test_many_curves_get_a_colour_bar(calculated, ax):
     calculated(snr_db=range(12), hops=range(1, 13), channel=["awgn", "rayleigh"]).plot(ax)
     assert len({(line.get_color(), line.get_marker()) for line in curves(ax)}) == 24
