@@ -36,6 +36,7 @@ class _Commands(click.Group):
                 return None
             ctx.fail(f"there is no command {cmd_name!r}: use one of {', '.join(_COMMANDS)}")
         command: click.Command = getattr(_load(f"{__package__}.{cmd_name}"), cmd_name)
+        command.short_help = command.get_short_help_str(limit=200)  # Wrapped, and not cut.
         ctx.ensure_object(list).append(command)
         return command
 
@@ -55,6 +56,7 @@ def _load(name: str) -> ModuleType:
 @click.group(
     cls=_Commands,
     invoke_without_command=True,
+    options_metavar="",
     subcommand_metavar="COMMAND [OPTIONS]",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -85,7 +87,7 @@ def run(arguments: Sequence[str] | None) -> int:
             warnings.showwarning = lambda message, *_, **__: tell("warning", message)
             return _invoke(words, loaded)
     except click.ClickException as error:
-        say("error", _with_mend(error))
+        say("error", _with_mend(error, loaded))
     except InputError as error:
         tell("error", error)
     except MemoryError:
@@ -108,12 +110,12 @@ def _invoke(words: list[str], loaded: list[click.Command]) -> int:
     return int(status or 0)
 
 
-def _with_mend(error: click.ClickException) -> str:
+def _with_mend(error: click.ClickException, loaded: list[click.Command]) -> str:
     message = " ".join(line.strip() for line in error.format_message().splitlines())
     message = message[:1].lower() + message[1:] if message[1:2].islower() else message
     if not isinstance(error, click.UsageError) or ": " in message or "Did you mean" in message:
         return message
-    path = error.ctx.command_path if error.ctx else "meshanalytic COMMAND"
+    path = f"meshanalytic {loaded[0].name}" if loaded else "meshanalytic"
     return f"{message.rstrip('.')}: see `{path} --help`"
 
 

@@ -14,7 +14,9 @@ _ALONE = r"(?<![\w./\\-]){}(?![\w\[/\\-]|\.\w)"
 _NEVER_PROSE = ("rtol", "quantize")
 # An option such as `nodes` is also a word. It is the option only in these places.
 _AS_SUBJECT = re.compile(r" (must|is|has|applies|contradicts|needs|starts|uses|\w+ contradicts)\b")
-_AS_OBJECT = re.compile(r"\b(contradicts|give|use|leave|only to|raise|lower|set|pass) $")
+_AS_OBJECT = re.compile(
+    r"\b(contradicts|needs|given as|give|use|leave|only to|raise|lower|set|pass) $"
+)
 
 
 def say(label: str, message: str) -> None:

@@ -11,7 +11,7 @@ from ..model.detectors import BELIEFS, DETECTORS, MonteCarloPmf, PilotPmf
 from ..model.errors import InputError
 from ..model.networks import TOPOLOGIES
 from ..model.unlike import UnlikeNetwork
-from .values import Parsed, names, number, numbers, numbers_or_none
+from .values import Parsed, file_name, names, number, numbers, numbers_or_none
 
 Callback = Callable[..., Any]
 
@@ -19,7 +19,7 @@ NUMBER = Parsed("number", number)
 """One finite number. It is an int if it is whole, so 1e6 can be a count."""
 NUMBERS = Parsed("numbers", numbers)
 NAMES = Parsed("names", names)
-INPUT_FILE = Parsed("file", str)
+INPUT_FILE = Parsed("file", file_name)
 """The name of a file that the command reads, and that no output may replace."""
 
 RANGES_HELP = (

@@ -13,7 +13,9 @@ from ..report.formats import TABLE_FORMATS, plot_format, table_format
 from ..report.table import Table
 from ..support.atomic import check_writable, same_file
 from .options import INPUT_FILE, Callback
+from .values import Parsed, file_name
 
+_OUTPUT_FILE = Parsed("file", file_name)
 _STANDARD_OUTPUT = ("-", "/dev/stdout")
 
 
@@ -59,9 +61,9 @@ def output_options(command: Callback) -> Callback:
         axis = next((name for name in ("snr_db", "ebn0_db") if context.params.get(name)), None)
         return command(output=Output(format, path, plot, axis), **others)
 
-    click.option("--plot", metavar="FILE", help="Draw the result as PNG, SVG or PDF.")(gather)
+    click.option("--plot", type=_OUTPUT_FILE, help="Draw the result as PNG, SVG or PDF.")(gather)
     click.option(
-        "--output", "-o", metavar="FILE", help="Save the table; the extension implies --format."
+        "--output", "-o", type=_OUTPUT_FILE, help="Save the table; the extension implies --format."
     )(gather)
     click.option(
         "--format",

@@ -55,6 +55,13 @@ def names(text: str) -> list[str]:
     return list(dict.fromkeys(item.lower() for item in _items(text)))
 
 
+def file_name(text: str) -> str:
+    """Return `text`, unless it is the next option, which Click takes where a name is missing."""
+    if text.startswith("--"):
+        raise InputError(f"a file's name is missing before {_quoted(text)}: give one")
+    return text
+
+
 class Parsed(click.ParamType):  # type: ignore[type-arg]  # Older Clicks take no argument.
     """An option's type, given the function that reads its text."""
 

@@ -68,8 +68,8 @@ def for_markdown(text: str) -> str:
 def for_latex(text: str) -> str:
     """Return `text` so that pdfLaTeX prints it and runs none of it."""
     latex = re.sub(r"(?<![\w-])--(?=\w)", "-\0-", for_terminal(text)).translate(_LATEX)
-    # Without more packages, pdfLaTeX stops at a character beyond Latin-1.
-    latex = re.sub("[^\0-\xff]", lambda match: f"U+{ord(match[0]):04X}", latex)
+    # Without more packages, pdfLaTeX stops at a character beyond Latin-1, and at six within it.
+    latex = re.sub("[^\0-\xff]|[«»ÐÞðþ]", lambda match: f"U+{ord(match[0]):04X}", latex)
     return re.sub(r"\bE([bs])/N0\b", r"$E_\1/N_0$", latex.replace("\0", "{}"))
 
 

@@ -110,6 +110,14 @@ def test_the_extension_picks_the_picture(calculated, tmp_path, name, start):
     assert (tmp_path / name).read_bytes().startswith(start)
 
 
+def test_a_run_interrupted_before_its_first_trial_is_still_reported(counted, tmp_path):
+    nothing = {"errors": 0, "trials": 0, "ber": None, "ci_low": 0.0, "ci_high": 1.0}
+    table = Table("simulate", [row | nothing for row in counted])
+    save_plot(table, tmp_path / "plot.svg")
+    assert (tmp_path / "plot.svg").stat().st_size
+    assert table.render().splitlines()[5].split()[:5] == ["1", "0", "of", "0", "-"]
+
+
 def test_an_empty_table_cannot_be_drawn(ax):
     with pytest.raises(InputError, match="no rows"):
         Table("table", []).plot(ax)
