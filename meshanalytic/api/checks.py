@@ -73,7 +73,7 @@ def check(
 
 
 def check_file(
-    file: str | os.PathLike[str] | IO[bytes],
+    file: str | os.PathLike[str] | IO[Any],
     /,
     *,
     x: str | None = None,
@@ -92,7 +92,7 @@ def check_file(
     Parameters
     ----------
     file
-        A path or a binary stream: delimited text, an AFF3CT or Sionna log, JSON, .mat, .npy, .npz
+        A path or an open file: delimited text, an AFF3CT or Sionna log, JSON, .mat, .npy, .npz
         or .xlsx.
     x, y
         The SNR and BER columns, by name, dotted path or position from 1, if they are in doubt.
@@ -142,7 +142,7 @@ def assert_agrees(
     return result
 
 
-def _contents(file: str | os.PathLike[str] | IO[bytes]) -> bytes:
+def _contents(file: str | os.PathLike[str] | IO[Any]) -> bytes:
     if isinstance(file, str | os.PathLike) or not hasattr(file, "read"):
         return read_limited(file, MAX_ARRAY_BYTES)  # type: ignore[arg-type]
     data: bytes | str = read_stream(getattr(file, "buffer", file), MAX_ARRAY_BYTES, "the input")

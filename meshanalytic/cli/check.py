@@ -71,7 +71,7 @@ def check(
         raise click.ClickException("there is nothing to check: name a FILE, or pipe results in")
     with progress_bar("Checking") as progress:
         result = check_file(
-            click.get_binary_stream("stdin") if file == "-" else file,
+            sys.stdin if file == "-" else file,
             x=x,
             y=y,
             axis=axis,
