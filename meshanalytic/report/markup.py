@@ -8,6 +8,7 @@ from .escaping import for_encoding, for_latex, for_markdown, for_terminal
 from .sheet import MISSING, Column, Sheet
 
 _NOTE_WIDTH = 88
+_NUMBER_IN_PROSE = re.compile(r"(?<!\S)(-?\d[\d.]*e[+-]\d+|10\^\([-+.e\d]+\)|-\d+(?:\.\d+)?)(?!\w)")
 _SCIENTIFIC = re.compile(r"e\+?(-?)0*(\d+)")
 
 
@@ -62,7 +63,7 @@ def latex_lines(sheet: Sheet) -> Iterator[str]:
     yield r"\begin{table}"
     yield r"  \centering"
     if caption := "; ".join(sheet.heading):
-        yield rf"  \caption{{{for_latex(caption[0].upper() + caption[1:])}.}}"
+        yield rf"  \caption{{{_latex_prose(caption[0].upper() + caption[1:])}.}}\smallskip"
     yield rf"  \begin{{tabular}}{{{''.join('r' if c.numeric else 'l' for c in columns)}}}"
     yield r"    \toprule"
     yield rf"    {next(lines)} \\"
@@ -71,7 +72,7 @@ def latex_lines(sheet: Sheet) -> Iterator[str]:
     yield r"    \bottomrule"
     yield r"  \end{tabular}"
     for note in sheet.notes:
-        yield rf"  \par\smallskip{{\footnotesize {for_latex(note)}\par}}"
+        yield rf"  \par\smallskip{{\footnotesize {_latex_prose(note)}\par}}"
     yield r"\end{table}"
 
 
@@ -99,6 +100,11 @@ def _padded(columns: list[Column], widths: list[int], gap: str) -> Iterator[str]
     yield template.format(*(column.header for column in columns))
     if columns:
         yield from map(template.format, *(column.cells for column in columns))
+
+
+def _latex_prose(text: str) -> str:
+    parts = _NUMBER_IN_PROSE.split(text)
+    return "".join((_latex_number if at % 2 else for_latex)(part) for at, part in enumerate(parts))
 
 
 def _latex_number(cell: str) -> str:

@@ -100,6 +100,11 @@ def test_latex_is_a_booktabs_table(calculated):
     assert all(line.isascii() for line in lines)
 
 
+def test_latex_sets_the_numbers_of_notes_as_mathematics():
+    latex = Table("table", [{"ber": 0.1}], notes=["Floor: 6.8e-03 at -2.5 dB."]).render("latex")
+    assert r"Floor: $6.8\times 10^{-3}$ at $-2.5$ dB." in latex
+
+
 @pytest.fixture
 def hostile():
     return Table("check", [{"hops": 1, "label": HOSTILE}], notes=["# " + HOSTILE])
