@@ -52,16 +52,30 @@ def _sign(expression: Expr) -> Expr:
 @cache
 def is_zero(expression: Expr) -> bool:
     """Say whether SymPy reduces `expression` to 0. Numbers only ever settle that it does not."""
-    if expression == 0:
-        return True
+    if _is_polynomial(expression):
+        ring = sp.ring(list(expression.free_symbols), sp.QQ)[0]
+        return not ring(expression)
     if _has_witness(expression):
         return False
+    return _cancels(expression) or sp.simplify(expression) == 0
+
+
+def _is_polynomial(part: Expr) -> bool:
+    if part.is_Pow:
+        return bool(part.exp.is_Integer and part.exp > 0 and _is_polynomial(part.base))
+    if part.is_Add or part.is_Mul:
+        return all(map(_is_polynomial, part.args))
+    return bool(part.is_Symbol or part.is_Rational)
+
+
+def _cancels(expression: Expr) -> bool:
+    """Clear the denominators, multiply out, and see whether each exponential's terms cancel."""
     numerator = tidy(expression).as_numer_denom()[0]
     cofactors = defaultdict(list)
     for term in sp.Add.make_args(sp.expand(numerator, power_exp=False, log=False)):
         exponent, cofactor = split_exponential(term)
         cofactors[exponent].append(cofactor)
-    return all(sp.Add(*terms) == 0 for terms in cofactors.values()) or sp.simplify(expression) == 0
+    return all(sp.Add(*terms) == 0 for terms in cofactors.values())
 
 
 def tidy(expression: Expr) -> Expr:
@@ -110,7 +124,9 @@ def split_exponential(term: Expr) -> tuple[Expr, Expr]:
 def integral(integrand: Expr, variable: Expr, low: Any, high: Any) -> Expr:
     """Integrate a sum of terms polynomial × exp(quadratic) × at most one erf(linear)."""
     primitive = _primitive(integrand, variable)
-    require_equal(primitive.diff(variable), integrand)
+    residue = gather(primitive.diff(variable) - integrand)
+    if not _cancels(residue):
+        require_equal(residue, 0)
     return gather(_value_at(primitive, variable, high) - _value_at(primitive, variable, low))
 
 

@@ -1,0 +1,1 @@
+"""The shipped functions, held against the derived expressions."""
