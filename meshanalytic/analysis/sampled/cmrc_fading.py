@@ -12,15 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...model.arrays import Floats
+from ...model.arrays import Booleans, Floats
 from ..logspace import LOG_HALF, log_complement, log_sum
 from .branch_law import FLOOR_BIAS, SnrGrid, as_histogram, equivalent_snr, log_error_at
-from .replicates import REPLICATES, relative_error, replicated_points, stream
+from .replicates import REPLICATES, batches, ranked_uniforms, relative_error, stream
 from .statistic import floored_exp
 
 _FIRST_SIZE = 256
 _MOST_TERMS = 2**19
 """Branch terms a replicate that one pass may draw."""
+_NEVER_DRAWN = -30.0
+"""Cells of a lower log probability under the tilt hold less than 1e-7 of it together."""
 
 
 class Branch:
@@ -32,59 +34,64 @@ class Branch:
         self._before, self._last = before, last
 
     def _log_factors(self, tilt: float, rows: Floats, columns: Floats) -> Floats:
-        """Return log(mass·E[exp(−tilt·term)]) of each pair of points, for these masses."""
+        """Return log(mass·E[exp(−tilt·term)]) by sign, chain and last link, where mass is not 0."""
         used = np.ix_(rows > 0, columns > 0)
         log_wrong = self.grid.log_error[used[0]]
         snr = self.grid.equivalent[used]
-        right, wrong = log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr
-        signs = np.maximum(right, wrong) + np.log1p(floored_exp(-np.abs(right - wrong)))
         noise = (tilt * snr) ** 2 / (2 * self.grid.snr[used[1]])
-        logs: Floats = np.log(rows[used[0]]) + np.log(columns[used[1]]) + signs + noise
-        return logs
+        shared = np.log(rows[used[0]]) + np.log(columns[used[1]]) + noise
+        return shared + np.array([log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr])
 
     def log_transform(self, tilt: float) -> float:
         """Return log E[exp(−tilt·sum)] of these branches' sum."""
-        logs = self._log_factors(tilt, self._before, self._last)
-        return self.count * float(np.log(floored_exp(logs - logs.max()).sum()) + logs.max())
+        return self.count * _log_total(self._log_factors(tilt, self._before, self._last))
 
     def tilted(self, tilt: float) -> "_TiltedBranch":
         """Return the law to draw one of these branches from."""
         before, last = as_histogram(self._before), as_histogram(self._last)
-        logs = self._log_factors(tilt, before, last).ravel()
-        logs -= log_sum(logs)
-        rows, columns = np.flatnonzero(before), np.flatnonzero(last)
+        logs = self._log_factors(tilt, before, last)
+        logs -= _log_total(logs)
+        drawn = logs > _NEVER_DRAWN
+        wrong, rows, columns = np.nonzero(drawn)
+        rows, columns = np.flatnonzero(before)[rows], np.flatnonzero(last)[columns]
+        # In the order of the term's mean, the integrand is nearly smooth, as a lattice needs.
+        order = np.argsort((1 - 2 * wrong) * self.grid.equivalent[rows, columns], kind="stable")
+        rows, columns, logs = rows[order], columns[order], logs[drawn][order]
         return _TiltedBranch(
-            tilt=tilt,
             step=self.grid.step,
             cumulative=np.cumsum(np.exp(logs))[:-1],
-            log_ratios=np.add.outer(np.log(before[rows]), np.log(last[columns])).ravel() - logs,
+            log_ratio=np.log(before[rows]) + np.log(last[columns]) - logs,
+            wrong=wrong[order] == 1,
             before_snr=self.grid.snr[rows],
             last_snr=self.grid.snr[columns],
         )
 
 
+def _log_total(logs: Floats) -> float:
+    peak = logs.max()
+    return float(np.log(floored_exp(logs - peak).sum()) + peak)
+
+
 @dataclass(frozen=True)
 class _TiltedBranch:
-    tilt: float
+    """Cells of the two gains, each with a sign, and the log of its mass over its probability."""
+
     step: float
     cumulative: Floats
-    log_ratios: Floats
+    log_ratio: Floats
+    wrong: Booleans
     before_snr: Floats
     last_snr: Floats
 
-    def draw(self, uniform: Floats) -> Floats:
-        """Return the term's mean, its variance and a log weight, from four rows of uniforms."""
-        cell = np.searchsorted(self.cumulative, uniform[0])
-        row, column = np.divmod(cell, self.last_snr.size)
-        within = np.exp(self.step * (uniform[2:] - 0.5))
-        last = self.last_snr[column] * within[0]
-        log_wrong = log_error_at(self.before_snr[row] * within[1])
+    def draw(self, uniform: Floats, rng: np.random.Generator) -> Floats:
+        """Return the term's mean, its variance and a log weight, of the cells that `uniform` picks."""
+        cell = np.searchsorted(self.cumulative, uniform)
+        within = np.exp(self.step * (rng.random((2, *uniform.shape)) - 0.5))
+        last, wrong = self.last_snr[cell] * within[0], self.wrong[cell]
+        log_wrong = log_error_at(self.before_snr[cell] * within[1])
         snr = equivalent_snr(log_wrong, log_error_at(last))
-        right, wrong = log_complement(log_wrong) - self.tilt * snr, log_wrong + self.tilt * snr
-        log_either = np.logaddexp(right, wrong)
-        mean = np.where(np.log(uniform[1]) < wrong - log_either, -snr, snr)
-        log_weight = self.log_ratios[cell] + log_either + self.tilt * mean
-        return np.array([mean, snr**2 / last, log_weight])
+        log_weight = self.log_ratio[cell] + np.where(wrong, log_wrong, np.log1p(-np.exp(log_wrong)))
+        return np.array([np.where(wrong, -snr, snr), snr**2 / last, log_weight])
 
 
 def faded_error(fine: list[Branch], coarse: list[Branch], rtol: float) -> tuple[float, float]:
@@ -108,22 +115,22 @@ def faded_error(fine: list[Branch], coarse: list[Branch], rtol: float) -> tuple[
     grid_error = math.expm1(min(gap, 50.0)) + len(laws) * (FLOOR_BIAS + fine[0].grid.step ** 4 / 50)
     size = _FIRST_SIZE
     while True:
-        log_replicates = _replicates(laws, size)
+        log_replicates = _replicates(laws, tilt, size)
         log_ber = log_sum(log_replicates) - math.log(REPLICATES)
-        noise = float(relative_error(log_ber, log_replicates))
+        noise = relative_error(log_ber, log_replicates)
         size *= 4
         if noise <= max(rtol - grid_error, grid_error / 4) or size * len(laws) > _MOST_TERMS:
             return min(float(log_ber), LOG_HALF), noise + grid_error
 
 
-def _replicates(laws: list[_TiltedBranch], size: int) -> Floats:
-    """Return each replicate's log estimate from `size` samples."""
-    sums = []
-    for uniform in replicated_points(4 * len(laws), size, stream(size)):
-        # Every branch's cell, which matters most, comes from Sobol's first and best dimensions.
-        mean, variance, log_weight = np.sum(
-            [law.draw(uniform[index :: len(laws)]) for index, law in enumerate(laws)], axis=0
-        )
+def _replicates(laws: list[_TiltedBranch], tilt: float, count: int) -> Floats:
+    """Return each replicate's log estimate from `count` samples."""
+    rng, totals = stream(count), np.full(REPLICATES, -np.inf)
+    for replicates, size in batches(count):
+        mean, variance, log_weight = sums = np.zeros((3, len(replicates), size))
+        for law in laws:
+            # The tilt moves the mean of the noise too.
+            sums += law.draw(ranked_uniforms(mean - tilt * variance, rng), rng)
         logs = log_weight + special.log_ndtr(-mean / np.sqrt(variance))
-        sums.append(log_sum(logs.reshape(REPLICATES, -1)))
-    return log_sum(np.array(sums), axis=0) - math.log(size)
+        totals[replicates] = np.logaddexp(totals[replicates], log_sum(logs))
+    return totals - math.log(count)

@@ -5,15 +5,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import Floats
-from ..logspace import LOG_HALF, log_complement
+from ...model.arrays import Floats, Integers
+from ..logspace import LOG_HALF
 from .proposal import Proposal, split_by_wrong_senders
-from .replicates import REPLICATES, replicated_points
-from .statistic import decision_terms, floored_exp
+from .replicates import REPLICATES, batches
+from .statistic import decision_terms, floored_exp, log_polynomials_of_sorted
 
 _COMMON = math.log(0.25)
 """Above this q_m the samples cover the whole law, and dividing by their total removes noise."""
 _ALMOST_HALF = LOG_HALF - 1e-12
+_CHUNK = 2048
+"""Samples that are decided at once, which keeps the arrays in the cache."""
 
 
 class ConditionalErrors:
@@ -41,13 +43,23 @@ class ConditionalErrors:
         self._errors = np.zeros((REPLICATES, len(budgets)))
         self._totals = np.zeros((REPLICATES, len(budgets)))
         self._pieces: list[list[NDArray[np.float32]]] = [[] for _ in range(REPLICATES)]
-        mixture = proposal.mixture(budgets)
-        for index, count in enumerate(mixture.counts):
-            for uniform in replicated_points(len(mixture.laws[index].tilt), count, rng):
-                self._add(*mixture.draw(index, uniform)[1:])
+        self._mixture = proposal.mixture(budgets)
+        for index, count in enumerate(self._mixture.counts):
+            for replicates, size in batches(count):
+                self._draw(index, replicates, size, rng)
         self._close = [np.hstack(self._pieces.pop(0)) for _ in range(REPLICATES) if reach]
 
-    def _add(self, log_polynomials: Floats, log_weight: Floats) -> None:
+    def _draw(self, index: int, replicates: Integers, size: int, rng: np.random.Generator) -> None:
+        law, forecast = self._mixture.laws[index], self.proposal.forecasts[index]
+        llr, log_ratio = law.draw((len(replicates), size), rng, forecast)
+        owners = np.repeat(replicates, size)
+        for start in range(0, owners.size, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            log_weight = log_ratio[part] + self._mixture.log_share(index, llr[:, part])
+            self._add(owners[part], log_polynomials_of_sorted(llr[:, part]), log_weight)
+
+    def _add(self, owners: Integers, log_polynomials: Floats, log_weight: Floats) -> None:
+        """Count samples towards the replicates that own them."""
         terms = decision_terms(log_polynomials, self.proposal.log_net)
         margin = terms.sum(axis=0)
         own, mirrored = (
@@ -55,16 +67,17 @@ class ConditionalErrors:
             for logs in split_by_wrong_senders(log_polynomials, log_weight)
         )
         errors, others = np.where(margin < 0, own, mirrored), np.where(margin < 0, mirrored, own)
-        self._errors += errors.reshape(len(errors), REPLICATES, -1).sum(axis=2).T
-        self._totals += (own + mirrored).reshape(len(own), REPLICATES, -1).sum(axis=2).T
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        self._errors[owners[starts]] += np.add.reduceat(errors, starts, axis=1).T
+        self._totals[owners[starts]] += np.add.reduceat(own + mirrored, starts, axis=1).T
         if self._reach:
             size = np.abs(terms).sum(axis=0)
             close = np.flatnonzero(np.abs(margin) < math.tanh(self._reach / 2) * size)
             oriented = terms[:, close] * (np.sign(margin[close]) / size[close])
             kept = np.vstack([oriented, (others - errors)[:, close]]).astype(np.float32)
-            ends = np.searchsorted(close, np.arange(1, REPLICATES) * (margin.size // REPLICATES))
-            for pieces, piece in zip(self._pieces, np.split(kept, ends, axis=1), strict=True):
-                pieces.append(piece)
+            pieces = np.split(kept, np.searchsorted(close, starts[1:]), axis=1)
+            for owner, piece in zip(owners[starts], pieces, strict=True):
+                self._pieces[owner].append(piece)
 
     def log_q(self, log_net: Floats | None = None) -> Floats:
         """Return log q_m for m < n/2: row 0 from all samples, then a row for each replicate.
@@ -91,10 +104,3 @@ class ConditionalErrors:
             turned = ratios[[0, replicate + 1]].astype(np.float32) @ close[:half] < 0
             changes[replicate] = turned.astype(np.float32) @ close[half:].T
         return changes
-
-
-def for_every_count(log_q: Floats, nodes: int) -> tuple[Floats, Floats]:
-    """Extend log q_m to m = 0 to n by q_(n−m) = 1 − q_m. Return log q_m and log(1 − q_m)."""
-    tie = np.full((*log_q.shape[:-1], 1 - nodes % 2), LOG_HALF)
-    full = np.concatenate([log_q, tie, log_complement(log_q)[..., ::-1]], axis=-1)
-    return full, full[..., ::-1]

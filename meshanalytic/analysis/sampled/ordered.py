@@ -6,15 +6,18 @@ it is then drawn from the smallest link up by inversion, with a density that is 
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...model.arrays import Floats, Integers
 from ...model.channels import Channel
+from .replicates import ranked_uniforms
 
 _CELLS_AN_E_FOLD = 16
 _CELLS_A_DEVIATION = 8
 _MOST_CELLS_A_SIDE = 2500
+_NUDGE = 1e-3
 
 
 class LlrGrid:
@@ -50,6 +53,17 @@ def _positive_edges(channel: Channel) -> Floats:
     return np.interp(np.linspace(0, cells[-1], count + 1), cells, llr)
 
 
+@dataclass(frozen=True)
+class Forecast:
+    """The mean of direction·x, given the links drawn so far.
+
+    ``rest[i]`` is the mean of the terms from link i on, given that link i − 1 is at each edge.
+    """
+
+    direction: Floats
+    rest: Floats
+
+
 class OrderedLaw:
     """The sorted LLRs of n right senders, tilted by exp(−θ·x).
 
@@ -74,24 +88,36 @@ class OrderedLaw:
             self._hazards[link] = -log_above
         self.log_mass = float(log_above[0]) + math.lgamma(len(tilt) + 1)
 
-    def draw(self, uniform: Floats) -> tuple[Floats, Floats]:
-        """Turn uniform columns into sorted LLRs, with log(untilted density / density drawn).
+    def forecast(self, direction: Floats) -> Forecast:
+        """Return the forecast of direction·x, which should vary by about 1 under this law."""
+        nudged = OrderedLaw(self.grid, self.tilt + _NUDGE * direction)
+        return Forecast(direction, (nudged._hazards - self._hazards) / _NUDGE)
 
-        The hazard is taken as constant on each cell. The ratio is that of the law so drawn, so a
-        coarse cell costs variance and no bias.
+    def draw(
+        self, shape: tuple[int, int], rng: np.random.Generator, forecast: Forecast | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return sorted LLRs, a sample a column, and log(untilted density / density drawn).
+
+        `shape` is the number of batches and their size. The hazard is taken as constant on each
+        cell. The ratio is that of the law so drawn, so a coarse cell costs variance and no bias.
         """
-        grid = self.grid
+        grid, nodes, size = self.grid, len(self.tilt), math.prod(shape)
         rates = np.maximum(np.diff(self._hazards) / grid.widths, 1e-200)
-        log_uniform = np.log(uniform)
-        log_ratio = math.lgamma(len(uniform) + 1) - log_uniform.sum(axis=0)
-        llr = np.empty(uniform.shape)
-        cell, offset = np.zeros(uniform.shape[1], dtype=np.int64), np.zeros(uniform.shape[1])
+        llr, log_ratio = np.empty((nodes, size)), np.full(size, math.lgamma(nodes + 1))
+        cell, (offset, past, rank) = np.zeros(size, dtype=np.int64), np.zeros((3, size))
         for link, (hazard, rate) in enumerate(zip(self._hazards, rates, strict=True)):
-            reached = hazard[cell] + rate[cell] * offset - log_uniform[link]
+            if link and forecast:
+                past += forecast.direction[link - 1] * llr[link - 1]
+                rest = forecast.rest[link]
+                rank = past + rest[cell] + (np.diff(rest) / grid.widths)[cell] * offset
+            elif link:
+                rank = llr[link - 1]
+            uniform = ranked_uniforms(rank.reshape(shape), rng).ravel()
+            reached = hazard[cell] + rate[cell] * offset - np.log(uniform)
             cell = np.searchsorted(hazard[1:-1], reached, side="right")
             offset = np.minimum((reached - hazard[cell]) / rate[cell], grid.widths[cell])
             llr[link] = grid.edges[cell] + offset
-            log_ratio += grid.log_density_in(cell, offset) - np.log(rate[cell])
+            log_ratio += grid.log_density_in(cell, offset) - np.log(rate[cell] * uniform)
         return llr, log_ratio
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from ...model.arrays import Floats
 from ..logspace import log_choose, log_sum
 from .modes import Mode, failure_modes
-from .ordered import LlrGrid, OrderedLaw
-from .replicates import stream, uniform_points
+from .ordered import Forecast, LlrGrid, OrderedLaw
+from .replicates import stream
 from .statistic import decision_terms, floored_exp, log_polynomials_of_sorted
 from .tilting import law_with_mean
 
@@ -37,18 +37,16 @@ class Mixture:
         self._tilts = np.vstack([tilts, 1 - tilts[:, ::-1]])
         self._log_scales = np.tile(np.log(counts) - [law.log_mass for law in laws], 2)[:, None]
 
-    def draw(self, index: int, uniform: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return sorted links from one law, their log e_k, and their log weights.
+    def log_share(self, index: int, llr: Floats) -> Floats:
+        """Return the log of what each sample from one law counts for.
 
-        A sample counts by its law's share of the mixture's density there (the balance heuristic).
-        The shares sum to one, so the estimate has no bias even though they are approximate.
+        That is the law's share of the mixture's density there (the balance heuristic). The shares
+        sum to one, so the estimate has no bias even though they are approximate.
         """
-        llr, log_ratio = self.laws[index].draw(uniform)
         densities = self._log_scales - self._tilts @ llr
         densities -= densities.max(axis=0)
-        log_share = densities[index] - np.log(floored_exp(densities).sum(axis=0))
-        log_weight = log_ratio + log_share - math.log(self.counts[index])
-        return llr, log_polynomials_of_sorted(llr), log_weight
+        share: Floats = densities[index] - np.log(floored_exp(densities).sum(axis=0))
+        return share - math.log(self.counts[index])
 
 
 def split_by_wrong_senders(log_polynomials: Floats, log_weight: Floats) -> tuple[Floats, Floats]:
@@ -69,6 +67,8 @@ class Proposal:
         The rule.
     laws, shares
         For each m < n/2, the laws that cover its errors and the share of its samples for each.
+    forecasts
+        For each of the laws in turn, a forecast of the decision.
     log_pilot
         Rough values of log q_m.
     """
@@ -76,12 +76,13 @@ class Proposal:
     log_net: Floats
     laws: list[list[OrderedLaw]]
     shares: list[Floats]
+    forecasts: list[Forecast]
     log_pilot: Floats
 
     def mixture(self, budgets: Floats) -> Mixture:
-        """Spend about ``budgets[m]`` samples on each m, in powers of two as Sobol nets need."""
+        """Spend about ``budgets[m]`` samples on each m."""
         wanted = np.concatenate([a * b for a, b in zip(budgets, self.shares, strict=True)])
-        counts = [2 ** round(math.log2(max(count, 1.0))) for count in wanted]
+        counts = [math.ceil(count) for count in wanted]
         return Mixture([law for laws in self.laws for law in laws], counts)
 
 
@@ -93,17 +94,33 @@ def fit_proposal(grid: LlrGrid, nodes: int, log_net: Floats) -> Proposal:
         for fit, log_weight in zip(fits, log_weights, strict=True):
             fit.improve(errors, log_weight)
     laws, shares = zip(*(fit.allotted() for fit in fits), strict=True)
-    return Proposal(log_net, list(laws), list(shares), np.minimum(log_sum(log_weights), 0.0))
+    forecasts = [_forecast(law, log_net) for group in laws for law in group]
+    log_pilot = np.minimum(log_sum(log_weights), 0.0)
+    return Proposal(log_net, list(laws), list(shares), forecasts, log_pilot)
+
+
+def _forecast(law: OrderedLaw, log_net: Floats) -> Forecast:
+    """Forecast the linear part of the log of the ratio of eq. 14's two sides."""
+    llr = law.draw((1, 512), stream())[0]
+    polynomials = log_polynomials_of_sorted(llr)
+    right, wrong = (
+        log_sum(side[: len(log_net)].T + log_net) for side in (polynomials, polynomials[::-1])
+    )
+    margin, scale = right - wrong, llr.std(axis=1) + 1e-100
+    links = (llr.T - llr.mean(axis=1)) / scale
+    slopes = np.linalg.lstsq(links, (margin - margin.mean()) / (margin.std() + 1e-100))[0]
+    return law.forecast(slopes / scale)
 
 
 def _pilot(laws: list[OrderedLaw], log_net: Floats, round_: int) -> tuple[Floats, Floats]:
     """Return sorted links that cause an error, with their log weights for each m."""
-    nodes = len(laws[0].tilt)
-    count = 2 ** min(11, max(8, round(math.log2(8192 / len(laws)))))
+    count = min(2048, max(256, 8192 // len(laws)))
     mixture, rng = Mixture(laws, [count] * len(laws)), stream(0, round_)
     errors, log_weights = [], []
-    for index in range(len(laws)):
-        llr, polynomials, log_weight = mixture.draw(index, uniform_points(nodes, count, rng))
+    for index, law in enumerate(laws):
+        llr, log_ratio = law.draw((1, count), rng)
+        log_weight = log_ratio + mixture.log_share(index, llr)
+        polynomials = log_polynomials_of_sorted(llr)
         errs = decision_terms(polynomials, log_net).sum(axis=0) < 0
         errors.append(np.where(errs, llr, -llr[::-1]))
         log_weights.append(np.where(errs, *split_by_wrong_senders(polynomials, log_weight)))

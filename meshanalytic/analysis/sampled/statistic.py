@@ -8,6 +8,8 @@ If each pattern with k wrong senders has the probability w_k, what is left is
 where e_k is the elementary symmetric polynomial of degree k.
 """
 
+from itertools import accumulate
+
 import numpy as np
 
 from ...model.arrays import Floats
@@ -34,7 +36,8 @@ def log_polynomials_of_sorted(llr: Floats) -> Floats:
         ratios[:sender] *= steps[sender - 1]
         multiples[1 : sender + 2] += multiples[: sender + 1] * ratios[: sender + 1]
     logs = np.log(multiples)
-    logs[1:] -= np.cumsum(llr, axis=0)
+    for degree, smallest in enumerate(accumulate(llr), start=1):  # faster than cumsum here
+        logs[degree] -= smallest
     return logs
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from .ordered import LlrGrid, OrderedLaw
-from .replicates import stream, uniform_points
+from .replicates import stream
 
 _POINTS = 256
 _MOST_STEPS = 40
@@ -45,12 +45,11 @@ class TiltProblem:
 
     def solve(self, start: Tilt, *, stop_below: float = -math.inf) -> Tilt:
         """Descend from `start` to the minimum, or until the value is under `stop_below`."""
-        uniform = uniform_points(len(self.base), _POINTS, stream())
         best = start
         for _ in range(_MOST_STEPS):
             if best.value < stop_below:
                 break
-            step, promise = self._newton_step(best, uniform)
+            step, promise = self._newton_step(best)
             if not promise > _CLOSE_ENOUGH:
                 break
             before, best = best, self._search(best, step, promise)
@@ -58,11 +57,11 @@ class TiltProblem:
                 break
         return best
 
-    def _newton_step(self, here: Tilt, uniform: Floats) -> tuple[Floats, float]:
+    def _newton_step(self, here: Tilt) -> tuple[Floats, float]:
         """Return the step to the minimum of the local quadratic, and the fall that it promises."""
         from scipy.optimize import nnls  # slow to import
 
-        features = self.directions.T @ here.law.draw(uniform)[0]
+        features = self.directions.T @ here.law.draw((1, _POINTS), stream())[0]
         mean = features.mean(axis=1)
         # Under fading the links' scales differ by the SNR, so the covariance is never formed.
         scale = features.std(axis=1) + 1e-14 * np.abs(mean) + 1e-100
