@@ -136,6 +136,11 @@ class UnlikeMultihop(UnlikeNetwork):
         return max(links.size for links in self.snr_db)
 
 
+def link_snrs_db(network: UnlikeNetwork) -> Floats:
+    """Return the SNR of every link that exists, in one flat array."""
+    return np.concatenate([links[np.isfinite(links)] for links in network.snr_db])
+
+
 def _rows(place: str, given: Any) -> list[Floats]:
     rows = listed(place, given, MAX_NODES)
     if isinstance(rows[0], Real):

@@ -1,0 +1,56 @@
+"""The line under a table that says where a mesh's BER levels off."""
+
+from ..analysis.floor import FLAT, ErrorFloor, error_floor
+from ..model.detectors import IndependentDecisions, MaximalRatio
+from ..model.grid import Case
+from ..model.networks import Mesh
+from .captions import phrase
+from .contents import DETECTOR_OPTIONS
+from .numbers import rounded
+
+_MOST_MESHES = 4
+_MOST_NODES = 128
+_LABELS = ("topology", "channel", "detector", *DETECTOR_OPTIONS, "nodes")
+
+
+def floor_notes(cases: list[Case]) -> list[str]:
+    """Return a sentence on the error floor of each mesh with like links among `cases`.
+
+    A floor costs a pass of its own, so a longer sweep, a larger group or a sampled detector gets
+    none.
+    """
+    meshes = [
+        (case, case.network)
+        for case in cases
+        if isinstance(case.network, Mesh)
+        and isinstance(case.detector, IndependentDecisions | MaximalRatio)
+        and case.network.nodes <= _MOST_NODES
+    ]
+    if len(meshes) > _MOST_MESHES:
+        return []
+    return [
+        _sentence(error_floor(mesh, case.detector, rtol=FLAT), _label(case, cases))
+        for case, mesh in meshes
+    ]
+
+
+def _label(case: Case, cases: list[Case]) -> str:
+    """Return the inputs that tell `case` from the rest of its table."""
+    own, rows = case.inputs(1), [other.inputs(1) for other in cases]
+    typed_as_ebn0 = all(row["ebn0_db"] == round(row["ebn0_db"], 6) for row in rows)
+    parts = [
+        phrase(name, own[name])
+        for name in (*_LABELS, "ebn0_db" if typed_as_ebn0 else "snr_db")
+        if own[name] is not None and any(row[name] not in (own[name], None) for row in rows)
+    ]
+    if own["quantize"] is not None and any(row["belief"] and not row["quantize"] for row in rows):
+        parts.append(phrase("quantize", own["quantize"]))
+    return f" ({', '.join(dict.fromkeys(parts))})" if parts else ""
+
+
+def _sentence(floor: ErrorFloor, label: str) -> str:
+    lowest = f"{rounded(floor.ber, floor.log10_ber, floor.rel_error)} at hop {floor.hop}"
+    if not floor.exists:
+        return f"No error floor{label}: BER is lowest, {lowest}, and then climbs to 1/2."
+    creep = rounded(floor.creep, floor.log10_creep, digits=2)
+    return f"Error floor{label}: {lowest}, creeping up by {creep} a hop."
