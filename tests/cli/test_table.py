@@ -124,7 +124,7 @@ def test_files_take_the_place_of_standard_output(run, tmp_path):
         ("--offset-db 1", "--offset-db"),
         ("--per-node", "--network"),
         ("--rtol 0", "--rtol must be"),
-        ("--jobs 2 --scheduler tcp://127.0.0.1:8786", "--jobs starts local workers and --sched"),
+        ("--jobs 2 --scheduler=", "--jobs starts local workers and --sched"),
         ("--jobs 0", "--jobs must be"),
         ("--network missing.toml", "missing.toml"),
         ("--network triangle.toml --nodes 3", "--nodes contradicts --network"),
