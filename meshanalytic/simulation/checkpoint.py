@@ -18,7 +18,6 @@ MAX_BYTES = 100_000_000
 SAVE_EVERY_S = 1.0
 
 _SETTINGS = ("seed", "target_errors", "max_trials")
-_ELSEWHERE = "name another checkpoint file, or delete this one to start afresh"
 
 
 class Checkpoint:
@@ -78,7 +77,10 @@ class Checkpoint:
         except (ValueError, RecursionError):
             content = None
         if not isinstance(content, dict) or content.get("format") != FORMAT:
-            raise InputError(f"{self._name} is not a checkpoint, or is damaged: {_ELSEWHERE}")
+            raise InputError(
+                f"{self._name} is not a checkpoint, or is damaged: name a file that does not "
+                "exist yet, to start afresh"
+            )
         version = content.get("format_version")
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise InputError(
@@ -86,7 +88,10 @@ class Checkpoint:
                 f"reads {FORMAT_VERSION}: upgrade it, or name another checkpoint file"
             )
         if content.pop("checksum", None) != _checksum(content):
-            raise InputError(f"checkpoint {self._name} has been edited or damaged: {_ELSEWHERE}")
+            raise InputError(
+                f"checkpoint {self._name} has been edited or damaged: restore it, or name "
+                "another file to start afresh"
+            )
         return content
 
     def _check_same_run(self, saved: dict[str, Any], identity: dict[str, Any]) -> None:

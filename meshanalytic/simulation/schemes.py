@@ -46,6 +46,9 @@ class Scheme(ABC):
 
 def blocks(trials: int, width: int) -> Iterator[range]:
     """Cut `trials` into nearly equal blocks, small enough for `width` rows to stay in cache."""
+    # Once glibc has freed an array this large, it stops handing a block's temporaries back to the
+    # system, to be faulted in again for the next node. That is a third of the time.
+    np.empty(64 * _SYMBOLS_AT_ONCE)
     count = -(-trials * width // _SYMBOLS_AT_ONCE)
     size = -(-trials // count)
     return (range(start, min(start + size, trials)) for start in range(0, trials, size))

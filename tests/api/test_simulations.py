@@ -124,20 +124,24 @@ def test_a_near_tie_goes_to_the_stronger_link(detector, channel):
 @pytest.mark.parametrize("detector", ["id", "mrc", "map", "pjp", "mcs", "pilots"])
 def test_the_ends_of_the_snr_range(detector):
     budget = {"mcs": {"samples": 50}, "pilots": {"pilots": 50}}.get(detector, {})
-    options = {"topology": ["mesh", "multihop"], "channel": ["awgn", "rayleigh"], "nodes": 4}
+    known_gain = "rayleigh-csi" if detector == "map" else "awgn"  # its pmf there takes seconds
+    options = {"topology": ["mesh", "multihop"], "channel": [known_gain, "rayleigh"], "nodes": 4}
     options |= {"detector": detector, "hops": 3, **budget, **fixed(2000)}
     assert not ma.simulate_sweep(snr_db=200, **options)["errors"].any()
     assert_counts_fit(ma.simulate_sweep(snr_db=-100, **options), [0.5] * 4)
 
 
+# The values of map are from sweep(detector="map", hops=3, rtol=3e-3, ...).
 @pytest.mark.parametrize(
-    ("topology", "nodes", "snr_db"), [("mesh", 4, 3), ("multihop", 4, 6), ("mesh", 13, -2)]
+    ("topology", "nodes", "snr_db", "of_map"),
+    [("mesh", 4, 3, 0.1051), ("multihop", 4, 6, 0.09947), ("mesh", 13, -2, 0.0972)],
 )
-def test_mcs_and_pilots_reach_map(topology, nodes, snr_db):
+def test_mcs_and_pilots_reach_map(topology, nodes, snr_db, of_map):
     network = {"topology": topology, "nodes": nodes, "snr_db": snr_db, "hops": 3}
     detectors = [ma.MonteCarloPmf(samples=20_000), ma.PilotPmf(pilots=20_000)]
-    table = ma.simulate_sweep(detector=detectors, **network, **fixed(20_000))
-    assert_counts_fit(table, [ma.sweep(detector="map", rtol=0.03, **network)["ber"][0]] * 2)
+    assert_counts_fit(
+        ma.simulate_sweep(detector=detectors, **network, **fixed(20_000)), [of_map] * 2
+    )
 
 
 def test_only_the_joint_pmf_sees_that_three_relays_are_one():
