@@ -155,7 +155,6 @@ def log_detail(branch: Branch, radius: float) -> float:
 @lru_cache(maxsize=256)
 def reach_of(channel: Channel, mrc: bool, log_negligible: int) -> float:
     """Return a value beyond which the unclipped term has less mass than exp(`log_negligible`)."""
-    ladder = Branch(channel, mrc=mrc).spread * _REACH_LADDER
+    ladder = 2 * channel.snr + Branch(channel, mrc=mrc).spread * _REACH_LADDER  # from the mean up
     log_density = channel.log_mrc_density(ladder) if mrc else channel.log_llr_density(ladder)
-    matters = np.flatnonzero(log_density + np.log(ladder) > log_negligible)
-    return float(ladder[min(matters[-1] + 1, len(ladder) - 1)])
+    return float(ladder[np.sum(log_density[:-1] + np.log(ladder[:-1]) > log_negligible)])

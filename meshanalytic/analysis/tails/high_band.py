@@ -6,11 +6,10 @@ masses within a few wavelengths of its point, and varies slowly with log t.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import pairwise
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
+from numpy.polynomial.legendre import leggauss, legvander
 
 from ...model.arrays import Complexes, Floats
 from .nodes import Nodes
@@ -21,11 +20,27 @@ OCTAVE = math.log(2)
 
 @dataclass(frozen=True, eq=False)
 class HighBand:
-    """Gauss-Legendre points in log t, with a weight that takes over from the low band's."""
+    """Panels of `order` Gauss-Legendre points in log t, between the frequencies edge·2**octaves."""
 
     resolution: Resolution
-    log_frequency: Floats
-    weight: Floats
+    edge: float
+    octaves: tuple[int, ...]
+    order: int
+
+    @cached_property
+    def log_frequency(self) -> Floats:
+        """log t at each point."""
+        return self._spread(_gauss(self.order)[0])
+
+    @cached_property
+    def share(self) -> Complexes:
+        """What the low band leaves to this one, at each point."""
+        return self.waves(np.zeros(1))[0]
+
+    @property
+    def widest(self) -> float:
+        """The largest |δ| whose wave has any weight in this band."""
+        return self.resolution.width / self.edge / max(2.0 ** min(self.octaves[0], 600) - 1, 1.0)
 
     def transform(
         self, weights: Floats, nodes: Nodes, scale: float = 1.0
@@ -39,22 +54,52 @@ class HighBand:
 
     def kernel(self, tilts: Floats) -> Complexes:
         """Return what the transform of the sum is weighed by, a row a tilt: dt/(π(θ + it))."""
-        return self.weight / (tilts[:, None] * np.exp(-self.log_frequency) + 1j)
+        return self._weight / (tilts[:, None] * np.exp(-self.log_frequency) + 1j)
+
+    def waves(self, offsets: Floats) -> Complexes:
+        """Return exp(−iδt) times its weight in this band: a row for each δ up to `widest`.
+
+        The weight is `share`, less a rise from `edge` on that is too slow for the wave to feel,
+        so it ends at t = edge + width/|δ|. Waves vary faster than the points can follow; the values
+        returned make the rule exact for their product with a polynomial in each panel.
+        """
+        frequency, low_weight, projection = self._fine_rule
+        progress = np.abs(offsets)[:, None] * (frequency - self.edge) / self.resolution.width
+        fine = np.exp(-1j * offsets[:, None] * frequency) * (
+            self.resolution.fade(progress) - low_weight
+        )
+        return (fine.reshape(-1, len(projection)) @ projection).reshape(len(offsets), -1)
+
+    @cached_property
+    def _weight(self) -> Floats:
+        return np.outer(np.diff(self.octaves), _gauss(self.order)[1] * OCTAVE / math.pi).ravel()
+
+    @cached_property
+    def _fine_rule(self) -> tuple[Floats, Floats, Complexes]:
+        width = self.octaves[1] - self.octaves[0]
+        fine_order = math.ceil(0.9 * self.resolution.sharpness * width) + self.order // 2
+        frequency = np.exp(np.minimum(self._spread(_gauss(fine_order)[0]), 600.0))
+        low_weight = self.resolution.fade(frequency / self.edge - 1)
+        return frequency, low_weight, _projection(fine_order, self.order)
+
+    def _spread(self, x: Floats) -> Floats:
+        """Return log t for the fractions `x` of every panel."""
+        octaves = np.array(self.octaves, dtype=float)
+        points = octaves[:-1, None] + np.diff(octaves)[:, None] * x
+        return points.ravel() * OCTAVE + math.log(self.edge)
 
 
-@lru_cache(maxsize=256)
-def high_band(
-    resolution: Resolution, edge: float, octaves: tuple[int, ...], order: int
-) -> HighBand:
-    """Return panels of `order` points between the frequencies edge·2**octaves."""
-    points, weights = [], []
-    for start, stop in pairwise(octaves):
-        x, weight = _gauss(order if start else max(order, math.ceil(0.8 * resolution.sharpness)))
-        log_ratio = OCTAVE * (start + (stop - start) * x)
-        takeover = 1.0 if start else 1 - resolution.fade(np.expm1(log_ratio))
-        points.append(log_ratio + math.log(edge))
-        weights.append(weight * takeover * (stop - start) * OCTAVE / math.pi)
-    return HighBand(resolution, np.concatenate(points), np.concatenate(weights))
+high_band = lru_cache(maxsize=256)(HighBand)
+
+
+@lru_cache(maxsize=32)
+def _projection(fine_order: int, order: int) -> Complexes:
+    """Return the matrix from values at the fine points to their best polynomial at the others."""
+    (fine_x, fine_weight), (x, _) = _gauss(fine_order), _gauss(order)
+    coefficients = legvander(2 * fine_x - 1, order - 1) * np.outer(
+        fine_weight, 2 * np.arange(order) + 1
+    )
+    return (coefficients @ legvander(2 * x - 1, order - 1).T).astype(complex)
 
 
 @lru_cache(maxsize=32)

@@ -153,7 +153,7 @@ class LikeSum:
         self, laws: list[Floats], counts: Integers, tilts: Floats, log_bound: Floats, extent: int
     ) -> Floats:
         low = low_band(self.resolution, self.edge, extent)
-        size = max(1, _CHUNK // (len(low.frequency) + (extent + 1) * len(self.high.weight)))
+        size = max(1, _CHUNK // (len(low.frequency) + (extent + 1) * len(self.high.share)))
         fraction = np.empty(len(tilts))
         for start in range(0, len(tilts), size):
             chunk = slice(start, start + size)
@@ -171,7 +171,7 @@ class LikeSum:
     ) -> Complexes:
         """Integrate the part of the product in which as many branches lie at +c as at −c."""
         top, centre, bottom = self.high.transform(weights, self.masses.nodes)
-        kernel = self.high.kernel(tilts)
+        kernel = self.high.kernel(tilts) * self.high.share
         largest = _product(np.abs(top) + np.abs(centre) + np.abs(bottom), powers) * np.abs(kernel)
         live = np.flatnonzero(largest.max(axis=0) > 1e-4 * math.exp(-self.resolution.depth))
         if not live.size:

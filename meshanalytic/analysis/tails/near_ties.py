@@ -46,7 +46,7 @@ class NearTies:
         right_offset, self._right, right_size = self._products(points, scales, indices[half:])
         offset = left_offset[:, None] + right_offset
         offset[np.abs(offset) < SAME] = 0.0
-        near = np.abs(offset) <= band.resolution.width * math.exp(-band.log_frequency[0])
+        near = np.abs(offset) <= band.widest
         self._pairs = np.nonzero(near & (left_size[:, None] * right_size > self._negligible))
         self._offset = offset[self._pairs]
         self.are_over = not self._offset.size
@@ -58,14 +58,11 @@ class NearTies:
 
     def integral(self, kernel: Complexes) -> Floats:
         """Return the band's share of each tail, by tilt, left choice and right choice."""
-        frequency = np.exp(np.minimum(self._band.log_frequency, 600.0))
-        resolution = self._band.resolution
         size = max(1, _PAIR_CHUNK // self._right[0].size)
         total = np.zeros((len(kernel), self._left.shape[2], self._right.shape[2]))
         for start in range(0, len(self._offset), size):
             left, right = (side[start : start + size] for side in self._pairs)
-            phase = self._offset[start : start + size, None] * frequency
-            wave = np.exp(-1j * phase) * resolution.fade(np.abs(phase) / resolution.width)
+            wave = self._band.waves(self._offset[start : start + size])
             # The pairs are sorted by their left product, so each one's partners are summed first.
             firsts = np.flatnonzero(np.diff(left, prepend=-1))
             partners = np.add.reduceat(self._right[right] * wave[:, None, None], firsts)

@@ -12,7 +12,7 @@ from ..logspace import LOG_HALF, log_binomial, log_complement, log_sum
 from .branches import Branch
 from .like import log_conditional_errors
 from .resolution import Resolution
-from .splitting import LEAST_LOG_FRACTION, log_split_tail, pieces_of_right, saddle
+from .splitting import LEAST_LOG_FRACTION, TOLERABLE_LOSS, log_split_tail, pieces_of_right, saddle
 from .unlike import UnlikeSum
 
 _LOSS = 3.0
@@ -60,7 +60,7 @@ def log_pattern_errors(
     least = sum(branch.channel.log_error for branch in branches)
 
     def enter(where: Integers, log_tail: Floats) -> None:
-        log_q[where] = np.clip(log_tail, least, -1e-3)
+        log_q[where] = np.clip(log_tail, least, -resolution.noise)
         log_q[len(log_q) - 1 - where] = log_complement(log_q[where])
 
     enter(patterns, log_bound + log_fraction)
@@ -86,12 +86,12 @@ def _recover(
     sound[patterns] = False
     log_errors = log_sum((pmfs + log_q)[:, sound])
     # Later groups may magnify an error that does not show here, so each round is stricter.
-    caution = math.inf if log_pmfs is None else 3 + 12 * max(0, total.resolution.round - 1) ** 3
+    caution = math.inf if log_pmfs is None else 15 * max(0, total.resolution.round - 2) ** 3
     stakes = (pmfs[:, patterns] - log_errors[:, None]).max(axis=0) + log_bound
     for index in np.argsort(-stakes):
         pattern = int(patterns[index])
         enough = float((log_errors - pmfs[:, pattern]).min()) - caution
-        if log_bound[index] > enough:
+        if log_bound[index] > enough + TOLERABLE_LOSS:
             bits = np.unravel_index(pattern, (2,) * len(pieces))
             chosen = [options[bit] for options, bit in zip(pieces, bits, strict=True)]
             log_q[pattern] = log_split_tail(total, chosen, enough)

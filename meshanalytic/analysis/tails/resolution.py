@@ -55,7 +55,7 @@ class Resolution:
     @property
     def step(self) -> float:
         """The spacing of quadrature nodes on a logarithmic axis."""
-        return 2 * math.pi / (2.7 * self.sharpness + 4)
+        return 2 * math.pi / (3.6 * self.sharpness + 4)
 
     def edge_for(self, frequency: float) -> float:
         """Return where the low band starts to fade: one of few values, none below `frequency`."""

@@ -17,6 +17,8 @@ from .unlike import UnlikeSum
 
 LEAST_LOG_FRACTION = -9.0
 """A tail further below its bound than this is split. A finer resolution repairs a lesser loss."""
+TOLERABLE_LOSS = 5.0
+"""A product whose bound is within this log of the whole answer need not be split further."""
 _MOST_PRODUCTS = 4000
 
 
@@ -43,21 +45,24 @@ def log_split_tail(total: UnlikeSum, pieces: list[Floats], log_enough: float = -
     """
     moments = total.log_moments(pieces, total.ladder)
     wholes = [log_sum(moment, axis=0) for moment in moments]
+    unsplit = [log_sum(stack, axis=0)[None] for stack in pieces]
     root = np.sum(wholes, axis=0)
     queue: list[tuple[float, tuple[int, ...], Floats]] = [(-root.min(), (), root)]
     log_tail, products, steps = -math.inf, 0, 0
     while queue and products < _MOST_PRODUCTS and steps < 50 * _MOST_PRODUCTS:
-        negligible = max(log_tail, log_enough) - total.resolution.depth - math.log(len(queue))
+        scale = max(log_tail, log_enough)
+        negligible = scale - total.resolution.depth - math.log(len(queue))
         if -queue[0][0] < negligible:
             return max(log_tail, -queue[0][0])
         _, chosen, bounds = heapq.heappop(queue)
         steps += 1
-        if len(chosen) < len(pieces):
+        if len(chosen) < len(pieces) and bounds.min() > scale + TOLERABLE_LOSS:
             others = bounds - wholes[len(chosen)]
             for piece, moment in enumerate(moments[len(chosen)]):
                 heapq.heappush(queue, (-(others + moment).min(), (*chosen, piece), others + moment))
             continue
-        laws = [stack[piece : piece + 1] for stack, piece in zip(pieces, chosen, strict=True)]
+        laws = [stack[piece : piece + 1] for stack, piece in zip(pieces, chosen, strict=False)]
+        laws += unsplit[len(chosen) :]
         tilt, log_bound = saddle(total, laws, bounds)
         products += 1
         if log_bound > negligible:

@@ -31,7 +31,7 @@ class UnlikeSum:
         self.scales = [radius / self.unit for radius in radii]
         bump = max(branch.bump_frequency(resolution) for branch in branches) * self.unit
         # A wide low band is cheap, and leaves few near-ties to the high one.
-        widening = min(len(branches), 4) * (1 if len(branches) <= 12 else 2**resolution.round)
+        widening = min(len(branches), 8) * (1 if len(branches) <= 12 else 2**resolution.round)
         self.edge = resolution.edge_for(max(bump, widening * resolution.width))
         self._finest = max(
             log_detail(branch, radius) - math.log(radius / self.unit)
@@ -95,7 +95,7 @@ class UnlikeSum:
     def _high_part(self, weights: list[Floats], tilts: Floats) -> Floats | float:
         """Climb in frequency, a panel at a time, until no near-tie is left."""
         total: Floats | float = 0.0
-        octaves: tuple[int, ...] = (0, 1)
+        octaves = self._next_octaves(0, 1.0)
         order = math.ceil(self.resolution.sharpness * (0.6 + 0.04 * len(weights) ** 0.5))
         while len(octaves) > 1:
             band = high_band(self.resolution, self.edge, octaves, order)
@@ -105,7 +105,7 @@ class UnlikeSum:
             total = total + ties.integral(band.kernel(tilts))
             if len(octaves) > 2:
                 break
-            octaves = self._next_octaves(octaves[-1], octaves[-1] - octaves[0], ties.widest)
+            octaves = self._next_octaves(octaves[-1], ties.widest)
         return total
 
     def _rough_points(self, weights: list[Floats], band: HighBand) -> list[Complexes]:
@@ -121,16 +121,13 @@ class UnlikeSum:
             for stack, masses, scale in zip(weights, self.masses, self.scales, strict=True)
         ]
 
-    def _next_octaves(self, start: int, width: int, widest: float) -> tuple[int, ...]:
-        """Return the next panel: one octave wherever something oscillates, and else wider."""
+    def _next_octaves(self, start: int, widest: float) -> tuple[int, ...]:
+        """Return the next panel: the wider, the fewer features the branches have left there."""
         log_start = math.log(self.edge) + start * OCTAVE
         if log_start > self._deep and widest == 0:
             return deep_octaves(
                 self.masses, start, log_start - math.log(self.unit), self.resolution
             )
-        width = min(2 * width, 2 if log_start < self._finest + 3 else 4)
-        unparted = [s for s in self.scales if math.log(s / self.resolution.width) < -log_start]
-        offset = max([widest, *unparted])
-        if offset > 0 and log_start + width * OCTAVE + math.log(offset) > 0:
-            width = 1
-        return (start, start + width)
+        if log_start + math.log(min(self.scales)) < math.log(self.resolution.width):
+            return (start, start + 1)  # a narrow branch's rough points are still drawing apart
+        return (start, start + (2 if log_start < self._finest + 1 else 4))
