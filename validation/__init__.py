@@ -1,0 +1,1 @@
+"""Evidence that the package is right: calculation against simulation, figures and benchmarks."""

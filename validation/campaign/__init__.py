@@ -1,0 +1,1 @@
+"""The cross-validation campaign: the calculator's answers against the simulator's counts."""

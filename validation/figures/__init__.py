@@ -1,0 +1,1 @@
+"""The four data figures of Bravo-Santos and Djurić, redrawn."""
