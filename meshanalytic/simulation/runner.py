@@ -6,12 +6,15 @@ from functools import partial
 from typing import Any
 
 from ..support.workers import worker_count
-from .runs import Run, run_chunk
+from .runs import Run, Stream
 from .schemes import Scheme
+
+Counts = dict[int, list[int]]
+"""Each row's errors in some chunks, by the chunk's first trial."""
 
 
 def advance(runs: Iterable[Run], executor: Executor | None) -> Generator[Run, None, None]:
-    """Work until every run has stopped, and yield a run whenever its tally may have grown."""
+    """Work until every run has stopped, and yield a run whenever its tally has grown."""
     unfinished = (run for run in runs if not run.stop_reason)
     if executor is not None:
         yield from _Dispatcher(unfinished, executor).advance()
@@ -20,8 +23,12 @@ def advance(runs: Iterable[Run], executor: Executor | None) -> Generator[Run, No
         scheme = run.prepare()
         while not run.stop_reason:
             start = run.tally.trials
-            run.count(run_chunk(scheme, run.stream, start, run.chunk_size(start)))
+            run.count(scheme.count_errors(run.stream.for_chunk(start), run.chunk_size(start)))
             yield run
+
+
+def _run_chunks(scheme: Scheme, stream: Stream, sizes: dict[int, int]) -> Counts:
+    return {start: scheme.count_errors(stream.for_chunk(start), n) for start, n in sizes.items()}
 
 
 class _OpenRun:
@@ -31,24 +38,29 @@ class _OpenRun:
         self.run = run
         self.scheme: Scheme | None = None
         self.issued = run.tally.trials
-        self.early: dict[int, list[int]] = {}
+        self.early: Counts = {}
 
-    def next_chunk(self) -> tuple[int, Callable[[], list[int]]] | None:
-        """Return the start and the task of another chunk, if one is likely to be needed."""
-        if self.scheme is None or self.issued >= self.run.trials_in_demand:
+    def next_task(self) -> Callable[[], Counts] | None:
+        """Return a task with the next chunks that are likely to be needed, if there are any."""
+        if self.scheme is None:
             return None
-        start, trials = self.issued, self.run.chunk_size(self.issued)
-        self.issued += trials
-        return start, partial(run_chunk, self.scheme, self.run.stream, start, trials)
+        # Small chunks travel together, or sending them would cost more than running them.
+        end = min(self.run.trials_in_demand, self.issued + self.run.largest_chunk)
+        sizes = {}
+        while self.issued < end:
+            sizes[self.issued] = size = self.run.chunk_size(self.issued)
+            self.issued += size
+        return partial(_run_chunks, self.scheme, self.run.stream, sizes) if sizes else None
 
-    def take(self, start: int | None, result: Any) -> None:
-        """Accept the result of the chunk at `start`, or for None the prepared scheme."""
-        if start is None:
+    def take(self, result: Scheme | Counts) -> Iterator[Run]:
+        """Accept a task's result, and count every chunk whose turn has come."""
+        if isinstance(result, Scheme):
             self.scheme = result
-        else:
-            self.early[start] = result
+            return
+        self.early |= result
         while self.run.tally.trials in self.early and not self.run.stop_reason:
             self.run.count(self.early.pop(self.run.tally.trials))
+            yield self.run
 
 
 class _Dispatcher:
@@ -59,18 +71,17 @@ class _Dispatcher:
         self._executor = executor
         self._window = 3 * worker_count(executor)
         self._open: list[_OpenRun] = []
-        self._pending: dict[Future[Any], tuple[_OpenRun, int | None]] = {}
+        self._pending: dict[Future[Any], _OpenRun] = {}
 
     def advance(self) -> Iterator[Run]:
         try:
             while self._fill():
                 done, _ = wait(self._pending, return_when=FIRST_COMPLETED)
                 future = next(oldest for oldest in self._pending if oldest in done)
-                owner, start = self._pending.pop(future)
-                owner.take(start, future.result())
+                owner = self._pending.pop(future)
+                yield from owner.take(future.result())
                 if owner.run.stop_reason:
                     self._close(owner)
-                yield owner.run
         finally:
             for future in self._pending:
                 future.cancel()
@@ -78,17 +89,16 @@ class _Dispatcher:
     def _fill(self) -> bool:
         """Submit tasks until the window is full, and return whether any is under way."""
         for owner in self._open:
-            while len(self._pending) < self._window and (chunk := owner.next_chunk()):
-                start, task = chunk
-                self._pending[self._executor.submit(task)] = owner, start
+            while len(self._pending) < self._window and (task := owner.next_task()):
+                self._pending[self._executor.submit(task)] = owner
         while len(self._pending) < self._window and (run := next(self._runs, None)):
             self._open.append(_OpenRun(run))
-            self._pending[self._executor.submit(run.prepare)] = self._open[-1], None
+            self._pending[self._executor.submit(run.prepare)] = self._open[-1]
         return bool(self._pending)
 
     def _close(self, finished: _OpenRun) -> None:
         self._open.remove(finished)
-        for future, (owner, _) in list(self._pending.items()):
+        for future, owner in list(self._pending.items()):
             if owner is finished:
                 del self._pending[future]
                 future.cancel()

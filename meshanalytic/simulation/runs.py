@@ -81,10 +81,14 @@ class Run:
         likely = self.tally.trials * self.target_errors / (fewest + math.sqrt(fewest) + 1)
         return min(max(likely, self.tally.trials + 1), self.max_trials)
 
+    @property
+    def largest_chunk(self) -> int:
+        """The trials that take a fraction of a second."""
+        return max(_CHUNK_WORK // self.trial_cost, _SMALLEST_CHUNK)
+
     def chunk_size(self, start: int) -> int:
         """Return the trials in the chunk at `start`. It overshoots a target by a fifth at most."""
-        largest = max(_CHUNK_WORK // self.trial_cost, _SMALLEST_CHUNK)
-        return min(max(_FIRST_CHUNK, start // 5), largest, self.max_trials - start)
+        return min(max(_FIRST_CHUNK, start // 5), self.largest_chunk, self.max_trials - start)
 
     def count(self, errors: list[int]) -> None:
         """Add the errors of the next chunk."""
@@ -98,8 +102,3 @@ def default_max_trials(trial_cost: int) -> int:
     trials = min(max(_DEFAULT_WORK // trial_cost, fewest), most)
     decade: int = 10 ** (len(str(trials)) - 1)
     return trials // decade * decade
-
-
-def run_chunk(scheme: Scheme, stream: Stream, start: int, trials: int) -> list[int]:
-    """Return each row's errors in one chunk. This is a worker's task."""
-    return scheme.count_errors(stream.for_chunk(start), trials)

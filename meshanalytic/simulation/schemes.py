@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -46,12 +47,19 @@ class Scheme(ABC):
 
 def blocks(trials: int, width: int) -> Iterator[range]:
     """Cut `trials` into nearly equal blocks, small enough for `width` rows to stay in cache."""
-    # Once glibc has freed an array this large, it stops handing a block's temporaries back to the
-    # system, to be faulted in again for the next node. That is a third of the time.
-    np.empty(64 * _SYMBOLS_AT_ONCE)
+    _keep_temporaries_mapped()
     count = -(-trials * width // _SYMBOLS_AT_ONCE)
     size = -(-trials // count)
     return (range(start, min(start + size, trials)) for start in range(0, trials, size))
+
+
+@cache
+def _keep_temporaries_mapped() -> None:
+    """Free one large array, after which glibc stops returning smaller ones to the system.
+
+    Faulting a block's temporaries in again for every node would be a third of the time.
+    """
+    np.empty(64 * _SYMBOLS_AT_ONCE)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import meshanalytic as ma
+from meshanalytic.simulation import runs
 
 NONE = -math.inf
 SMALL = ma.Mesh(nodes=3, hops=3, channel=ma.Rayleigh(snr_db=3))
@@ -39,7 +40,7 @@ def link_error(snr_db):
         ({"hops": 2, "channel": "awgn"}, 150_000, 1.80643e-3),
         ({"hops": 2, "channel": "rayleigh-csi"}, 100_000, 2.49036e-2),
         ({"hops": 2, "nodes": 64, "snr_db": -5}, 20_000, 9.51942e-2),
-        ({"hops": 9, "detector": "map"}, 10_000, 6.794e-3),
+        ({"hops": 3, "nodes": 4, "detector": "map"}, 100_000, 0.1051),
         ({"hops": 9, "detector": "pjp", "min_correct": 9}, 10_000, 7.384e-3),
         ({"topology": "multihop", "hops": [1, 3]}, 50_000, [0.146656, 0.101331]),
         ({"topology": "multihop", "hops": 9, "quantize": 4}, 20_000, 0.439765),
@@ -235,7 +236,8 @@ class Backwards(Inline):
 @pytest.mark.parametrize(
     "make", [Inline, Backwards, lambda: ThreadPoolExecutor(1), ThreadPoolExecutor]
 )
-def test_the_executor_changes_no_count(make):
+def test_the_executor_changes_no_count(make, monkeypatch):
+    monkeypatch.setattr(runs, "_CHUNK_WORK", 15_000)  # several tasks a network
     options = {"nodes": 3, "hops": [2, 3], "snr_db": [0, 8, 30], "detector": ["id", "mcs"]}
     options |= {"samples": 300, "seed": 4, "max_trials": 6000}
     alone = ma.simulate_sweep(**options)

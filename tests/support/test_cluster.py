@@ -11,6 +11,7 @@ from contextlib import ExitStack
 import pytest
 
 import meshanalytic as ma
+from meshanalytic.simulation import runs
 from meshanalytic.support import cluster
 from meshanalytic.support.workers import open_executor, ordered_map
 
@@ -54,6 +55,7 @@ class Cluster(ExitStack):
 def test_a_cluster_from_its_start_to_its_loss(tmp_path, monkeypatch):
     run = {"nodes": 4, "hops": [2, 4], "snr_db": [3, 6], "seed": 5}
     run |= {"target_errors": None, "max_trials": 150_000}
+    monkeypatch.setattr(runs, "_CHUNK_WORK", 300_000)  # forty tasks, so that the kill finds some
     with Cluster(tmp_path) as processes:
         scheduler, address = processes.start_scheduler()
         with monkeypatch.context() as patch:
