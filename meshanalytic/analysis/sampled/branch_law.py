@@ -26,10 +26,12 @@ def log_error_at(snr: Floats) -> Floats:
 
 def equivalent_snr(log_before: Floats, log_last: Floats) -> Floats:
     """Return γ_eq of a chain, from the log errors of its last link and of all before that."""
-    # p + p′ − 2pp′, as a sum of positive terms.
+    # a + b − 2ab, as a sum of positive terms.
     log_bias = np.log1p(-np.minimum(2 * np.exp(log_before), 1 - 2.0**-53))
     log_error = np.minimum(np.logaddexp(log_before, log_last + log_bias), LOG_HALF)
-    snr: Floats = np.maximum(special.ndtri_exp(log_error) ** 2, 1e-30)
+    snr = np.asarray(np.maximum(special.ndtri_exp(log_error) ** 2, 1e-30))
+    far = log_error < -1000  # where SciPy's inverse loses three digits, which one step restores
+    snr[far] *= log_error[far] / log_error_at(snr[far])
     return snr
 
 
@@ -72,7 +74,7 @@ class SnrGrid:
         below = position.astype(np.int64)
         self._targets = (below + (size + 1) * np.arange(size + 1)[:, None]).ravel()
         self._shares = _cubic_weights(position - below)
-        self._transition = math.nan, np.empty(0)
+        self._transition: tuple[float, Floats] = math.nan, np.empty(0)
 
     def source(self) -> Floats:
         """Return the masses of a chain without links."""
@@ -82,7 +84,9 @@ class SnrGrid:
         """Return the masses of one link's present γ, whose mean is `snr`."""
         under = np.arange(round(-40 / self.step), 0) * self.step + self._points[0]
         powers = np.concatenate([under, self._points]) - math.log(snr)
-        masses = self.step * np.exp(np.maximum(_log_power_density(self.law, powers), -300.0))
+        masses: Floats = self.step * np.exp(
+            np.maximum(_log_power_density(self.law, powers), -300.0)
+        )
         kept = masses[under.size :]
         kept[1] += masses[: under.size].sum()
         return kept

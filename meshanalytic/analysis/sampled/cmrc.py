@@ -91,7 +91,8 @@ def _faded_hops(network: LikeNetwork, rtol: float) -> list[tuple[float, float]]:
 def _at_anchors(
     network: LikeNetwork, anchors: list[int], rtol: float
 ) -> dict[int, tuple[float, float]]:
-    channel, results = network.channel, {}
+    channel = network.channel
+    results: dict[int, tuple[float, float]] = {}
     grids = _grids(network.law, channel.snr)
     chains = [grid.source() for grid in grids]
     for hop in range(2, anchors[-1] + 1):

@@ -39,7 +39,7 @@ class Branch:
         log_wrong = self.grid.log_error[used[0]]
         snr = self.grid.equivalent[used]
         noise = (tilt * snr) ** 2 / (2 * self.grid.snr[used[1]])
-        shared = np.log(rows[used[0]]) + np.log(columns[used[1]]) + noise
+        shared: Floats = np.log(rows[used[0]]) + np.log(columns[used[1]]) + noise
         return shared + np.array([log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr])
 
     def log_transform(self, tilt: float) -> float:
@@ -84,7 +84,7 @@ class _TiltedBranch:
     last_snr: Floats
 
     def draw(self, uniform: Floats, rng: np.random.Generator) -> Floats:
-        """Return the term's mean, its variance and a log weight, of the cells that `uniform` picks."""
+        """Return the mean, variance and log weight of the terms that `uniform` picks."""
         cell = np.searchsorted(self.cumulative, uniform)
         within = np.exp(self.step * (rng.random((2, *uniform.shape)) - 0.5))
         last, wrong = self.last_snr[cell] * within[0], self.wrong[cell]
@@ -133,4 +133,5 @@ def _replicates(laws: list[_TiltedBranch], tilt: float, count: int) -> Floats:
             sums += law.draw(ranked_uniforms(mean - tilt * variance, rng), rng)
         logs = log_weight + special.log_ndtr(-mean / np.sqrt(variance))
         totals[replicates] = np.logaddexp(totals[replicates], log_sum(logs))
-    return totals - math.log(count)
+    means: Floats = totals - math.log(count)
+    return means

@@ -91,7 +91,8 @@ class ConditionalErrors:
         errors = np.vstack([pooled.mean(axis=0), apart])
         totals = np.vstack([self._totals.mean(axis=0), self._totals])
         log_scale = np.where(self._common, -np.log(totals), self.proposal.log_pilot)
-        return np.minimum(np.log(np.maximum(errors, 1e-130)) + log_scale, _ALMOST_HALF)
+        log_q: Floats = np.log(np.maximum(errors, 1e-130)) + log_scale
+        return np.minimum(log_q, _ALMOST_HALF)
 
     def _changes(self, log_net: Floats) -> Floats:
         """Return what each replicate's errors gain under the pooled rule, and under its own."""

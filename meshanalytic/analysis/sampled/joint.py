@@ -170,7 +170,7 @@ class _MapPasses(_Passes):
             yield _Hop(log_ber, log_counts[0], step.log_q[0])
 
     def _proposal(self, hop: int, log_net: Floats, size: int) -> Proposal:
-        """Return a proposal near the rule. Only the first pass, which sees every hop, stores any."""
+        """Return a proposal near the rule. Only the first pass sees every hop, and stores any."""
         for fitted_at, stored in reversed(self._proposals.items()):
             if fitted_at <= hop and _moved(log_net, stored.log_net) < _NEW_SAMPLES:
                 return stored

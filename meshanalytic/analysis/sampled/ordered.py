@@ -35,7 +35,8 @@ class LlrGrid:
 
     def log_density_in(self, cell: Integers, offset: Floats) -> Floats:
         """Return log f at `offset` past the left edge of `cell`."""
-        return self.log_density[cell] + offset * (self._slope[cell] + offset * self._bend[cell])
+        rise: Floats = offset * (self._slope[cell] + offset * self._bend[cell])
+        return self.log_density[cell] + rise
 
 
 def _positive_edges(channel: Channel) -> Floats:

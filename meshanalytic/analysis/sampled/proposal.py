@@ -20,6 +20,7 @@ from .tilting import law_with_mean
 _ROUNDS = 3
 _GUARD_SHARE = 0.15
 _WORTH_FITTING = 0.01
+_WORTH_FORECASTING = 0.05
 
 
 class Mixture:
@@ -68,7 +69,7 @@ class Proposal:
     laws, shares
         For each m < n/2, the laws that cover its errors and the share of its samples for each.
     forecasts
-        For each of the laws in turn, a forecast of the decision.
+        For each of the laws in turn, a forecast of the decision, if its share is worth one.
     log_pilot
         Rough values of log q_m.
     """
@@ -76,7 +77,7 @@ class Proposal:
     log_net: Floats
     laws: list[list[OrderedLaw]]
     shares: list[Floats]
-    forecasts: list[Forecast]
+    forecasts: list[Forecast | None]
     log_pilot: Floats
 
     def mixture(self, budgets: Floats) -> Mixture:
@@ -94,7 +95,11 @@ def fit_proposal(grid: LlrGrid, nodes: int, log_net: Floats) -> Proposal:
         for fit, log_weight in zip(fits, log_weights, strict=True):
             fit.improve(errors, log_weight)
     laws, shares = zip(*(fit.allotted() for fit in fits), strict=True)
-    forecasts = [_forecast(law, log_net) for group in laws for law in group]
+    forecasts = [
+        _forecast(law, log_net) if share > _WORTH_FORECASTING else None
+        for group, parts in zip(laws, shares, strict=True)
+        for law, share in zip(group, parts, strict=True)
+    ]
     log_pilot = np.minimum(log_sum(log_weights), 0.0)
     return Proposal(log_net, list(laws), list(shares), forecasts, log_pilot)
 

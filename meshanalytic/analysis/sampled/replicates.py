@@ -46,7 +46,7 @@ def ranked_uniforms(forecasts: Floats, rng: np.random.Generator) -> Floats:
     points = _GOLDEN * np.arange(forecasts.shape[1]) + rng.random((len(forecasts), 1))
     folded = np.maximum(2 * np.abs(points - np.rint(points)), 1e-17)
     uniform = np.empty(forecasts.shape)
-    rows = np.arange(0, uniform.size, uniform.shape[1])[:, None]
+    rows = np.arange(0, forecasts.size, forecasts.shape[1])[:, None]
     uniform.ravel()[forecasts.argsort(axis=1) + rows] = folded
     return uniform
 

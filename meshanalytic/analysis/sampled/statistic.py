@@ -47,6 +47,7 @@ def log_symmetric_statistic(llr: Floats, log_weights: Floats) -> Floats:
     ``log_weights[k]`` is the log probability of one given pattern with k wrong senders.
     """
     polynomials = np.moveaxis(log_symmetric_polynomials(llr), 0, -1)
+    polynomials -= polynomials.max(axis=-1, keepdims=True)  # or huge LLRs swallow the weights
     return log_sum(polynomials + log_weights) - log_sum(polynomials + log_weights[::-1])
 
 
@@ -74,8 +75,9 @@ def log_net_weights(log_weights: Floats) -> Floats:
 
 def decision_terms(log_polynomials: Floats, log_net: Floats) -> Floats:
     """Return d_k·(e_k − e_(n−k)) for k < n/2, with each sample (a column) on a scale of its own."""
-    right = log_polynomials[: len(log_net)] + log_net[:, None]
-    wrong = log_polynomials[::-1][: len(log_net)] + log_net[:, None]
+    scaled = log_polynomials - log_polynomials.max(axis=0)
+    right = scaled[: len(log_net)] + log_net[:, None]
+    wrong = scaled[::-1][: len(log_net)] + log_net[:, None]
     peak = np.maximum(right.max(axis=0), wrong.max(axis=0))
     terms: Floats = floored_exp(right - peak) - floored_exp(wrong - peak)
     return terms

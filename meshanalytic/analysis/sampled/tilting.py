@@ -66,7 +66,7 @@ class TiltProblem:
         # Under fading the links' scales differ by the SNR, so the covariance is never formed.
         scale = features.std(axis=1) + 1e-14 * np.abs(mean) + 1e-100
         centred = (features.T - mean) / (scale * math.sqrt(_POINTS))
-        root = np.linalg.qr(np.vstack([centred, 1e-9 * np.eye(len(mean))]), mode="r")
+        root = np.linalg.qr(np.vstack([centred, 1e-9 * np.eye(len(mean))])).R
         pull = np.linalg.solve(root.T, (mean - self.offsets) / scale)
         if self.one_sided:
             position = here.multipliers * scale
