@@ -12,7 +12,9 @@ from .readers.sheet import quoted, some
 from .selection import TABLE, Reading, find_column
 
 _MOST_UNNAMED = 16
+_SHORTEST_FRAME = 32
 _SAMPLE = 200
+_AXIS_WORDS = {"snr", "target", "eb", "es", "s", "n0", "ebn0", "esn0", "ebno", "esno"}
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,8 @@ def _holds_counts(columns: Columns, name: str) -> bool:
 def _is_fractional(columns: Columns, name: str) -> bool:
     """Whether most values are not whole. A few are slips, which are reported with their line."""
     values = [value for value in columns.values(name) if value]
-    small = all(abs(value) <= 1 for value in values) or names.is_percent(name)
-    is_plain = names.words(name) in ("error", "err")
-    return (small or is_plain or names.is_percent(name)) and any(v % 1 for v in values)
+    broken = sum(not value.is_integer() for value in values)
+    return names.is_percent(name) or 2 * broken > len(values)
 
 
 def _only_rate(columns: Columns, rates: list[str], counts: list[str]) -> str | None:
@@ -156,17 +157,19 @@ def _nearest(candidates: list[str], name: str | None) -> list[str]:
 
 def _with_trials(columns: Columns, layout: Layout, reading: Reading, *, sure: bool) -> Layout:
     """Add the bits. Only a column that plainly says bits is believed without being borne out."""
-    stated = columns.having("trials", "size", constants=True)
-    sizes = [replace(layout, trials=name) for name in stated] + [
+    stated = columns.having("trials", "size", constants=True)[:_MOST_UNNAMED]
+    framed = [
         replace(layout, trials=frames, frame_bits=length)
-        for frames in columns.having("frames", "trials", "size", constants=True)
-        for length in columns.having("frame_bits", constants=True)
+        for frames in columns.having("frames", "trials", "size", constants=True)[:_MOST_UNNAMED]
+        for length in columns.having("frame_bits", constants=True)[:_MOST_UNNAMED]
     ]
+    sizes = [replace(layout, trials=name) for name in stated] + framed
     plain = _nearest(columns.having("trials"), layout.ber or layout.errors)
-    framed = [size for size in sizes if size.frame_bits and role(size.trials or "") == "frames"]
-    believed = [replace(layout, trials=name) for name in plain] or framed
+    in_bits = [replace(layout, trials=name) for name in plain if "bit" in names.words(name)]
+    believed = in_bits or framed or [replace(layout, trials=name) for name in plain]
     if layout.errors and (proven := next(filter(columns.bear_out, believed + sizes), None)):
         return proven
+    believed = [size for size in believed if not _counts_frames(columns, size)]
     if len(believed) == 1 and (sure or layout.errors is None):
         return believed[0]
     if layout.ber is None:
@@ -181,6 +184,20 @@ def _with_trials(columns: Columns, layout: Layout, reading: Reading, *, sure: bo
     if sure and layout.errors:
         return layout
     return fitting[0] if len(fitting) == 1 and reading.trials is None else alone
+
+
+def _counts_frames(columns: Columns, layout: Layout) -> bool:
+    """Whether errors over BER is the same large multiple of the supposed bits in every row."""
+    if layout.ber is None or layout.errors is None or layout.trials is None:
+        return False
+    rows = zip(*map(columns.numbers, (layout.errors, layout.ber, layout.trials)), strict=True)
+    factors = [
+        errors.value / rate.value / trials.value
+        for errors, rate, trials in rows
+        if errors and rate and trials and rate.value > 0 < trials.value
+    ]
+    is_frame = len(factors) > 1 and _SHORTEST_FRAME <= min(factors) > 0.9 * max(factors)
+    return is_frame and layout.frame_bits is None
 
 
 def _by_content(columns: Columns, chosen: str | None, reading: Reading) -> Layout:
@@ -229,18 +246,15 @@ def find_axis(columns: Columns, layout: Layout, reading: Reading, *, guess: bool
     """Return the SNR column. With `guess`, one whose name says nothing may be it."""
     if reading.x is not None:
         return find_column(columns.sheet, reading.x, "x")
-    named = columns.having(*AXES) or (columns.having(*AXES, constants=True) if guess else [])
-    if not named:
+    # A single SNR beside a curve is only what a loop left behind, unless something else varies.
+    single = guess and (len(columns.sheet) == 1 or bool(columns.having("hops", "nodes")))
+    named = columns.having(*AXES) or columns.having(*AXES, constants=single)
+    if named:
+        named = _nearest(_plainest(columns, named, reading.axis), layout.ber or layout.errors)
+    elif guess:
         used = (layout.ber, layout.errors, layout.trials)
         free = [name for name in columns.names if name not in used and _is_anonymous(columns, name)]
-        named = _axis_like(columns, free) if guess else []
-    elif not any(qualifiers(name) - _AXIS_WORDS for name in named):
-        named = [name for name in named if not names.is_measured(name)] or named
-    named = [name for name in named if not names.is_theory(name)] or named
-    named = [name for name in named if not names.is_linear(name)] or named
-    named = [name for name in named if role(name) == reading.axis] or _best_axis(columns, named)
-    named = [name for name in named if names.is_in_db(name)] or named
-    named = _nearest(named, layout.ber or layout.errors)
+        named = _axis_like(columns, free)
     if len({tuple(columns.values(name)) for name in named}) > 1:
         raise InputError(
             f"several columns could be the SNR: give x one of {some(map(quoted, named))}"
@@ -248,7 +262,15 @@ def find_axis(columns: Columns, layout: Layout, reading: Reading, *, guess: bool
     return named[0] if named else None
 
 
-_AXIS_WORDS = frozenset(["snr", "eb", "es", "s", "n0", "ebn0", "esn0", "ebno", "esno"])
+def _plainest(columns: Columns, named: list[str], axis: str | None) -> list[str]:
+    """Return the SNR columns that were set and not estimated, on the best axis and in dB."""
+    named = [name for name in named if role(names.leaf(name))] or named
+    named = [name for name in named if not names.is_theory(name)] or named
+    if not any(qualifiers(name) - _AXIS_WORDS for name in named):
+        named = [name for name in named if not names.is_measured(name)] or named
+    named = [name for name in named if not names.is_linear(name)] or named
+    named = [name for name in named if role(name) == axis] or _best_axis(columns, named)
+    return [name for name in named if names.is_in_db(name)] or named
 
 
 def _best_axis(columns: Columns, named: list[str]) -> list[str]:

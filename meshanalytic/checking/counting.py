@@ -102,6 +102,10 @@ def _contradictions(
             f"{sheet.places[row]} has {errors[row]:,.0f} errors in {trials[row]:,.0f} bits, which "
             "is more errors than bits: mend the counts"
         )
+    for row in np.flatnonzero((errors > 0) & np.isnan(trials) & np.isnan(rate)):
+        raise InputError(
+            f"{sheet.places[row]} has errors but no bits: fill them in, or give trials"
+        )
     # Twice the slack lets a BER be cut short instead of rounded.
     apart = np.abs(rate - errors / trials) > 2 * slack
     stand_in = apart & (errors == 0) & (rate * trials <= 1 + 1e-6)

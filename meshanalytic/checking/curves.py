@@ -22,6 +22,7 @@ REACH_DB = 40.0
 _STEPS_OUT_DB = (1, 1, 2, 2, 2, 3, 3, 4, 6, 8, 8)
 _CLOSEST_DB, _WIDEST_DB = 0.5, 2.0
 _SLOPE_STEP_DB = 0.01
+_SHAPE_RTOL = 1e-4
 _LOG_2 = math.log(2)
 
 
@@ -40,6 +41,12 @@ class Calculator:
     def __init__(self, rtol: float | None) -> None:
         self.rtol = rtol
         self._known: dict[tuple[Setting, float, int], ErrorProbability] = {}
+
+    def rougher(self, rtol: float) -> "Calculator":
+        """Return a calculator that asks for less, and starts from what this one knows."""
+        rough = Calculator(max(rtol, self.rtol or 0))
+        rough._known = dict(self._known)
+        return rough
 
     def at(
         self, settings: Sequence[Setting], levels: Iterable[float], progress: Progress | None = None
@@ -93,6 +100,7 @@ class Shapes:
     def __init__(
         self, calculator: Calculator, settings: Sequence[Setting], levels: Floats, measured: Floats
     ) -> None:
+        calculator = calculator.rougher(_SHAPE_RTOL)
         members: dict[Setting, dict[Setting, list[int]]] = defaultdict(lambda: defaultdict(list))
         for row, setting in enumerate(map(_smooth, settings)):
             members[_family(setting)][setting].append(row)

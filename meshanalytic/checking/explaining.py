@@ -21,7 +21,8 @@ _HOPELESS = 40.0
 _OUTCLASSED = 12.0
 _SAMPLED_WITHIN = math.log(4)
 _MOST_REPORTED = 5
-_ROUGH_RTOL = 0.02
+_PROBE_RTOL = 0.1
+_SAMPLED_RTOL = 0.02
 
 
 @dataclass(frozen=True)
@@ -46,31 +47,38 @@ class Explainer:
 
     def explain(self) -> list[Explanation]:
         """Return the mistakes that fit, best first. The rarer are tried only if they must be."""
+        if not self.points.counts.measured.any():
+            return [self._no_errors()]
         common = list(common_mistakes(self.points))
         found = self._fitting(common, self.calculator)
         offset = self._offset()
         if not found and not (offset and offset.fields["cause"]):
             pairs = (pair for one in common if one.cost < 4 for pair in with_mixed_axes(one))
             found = self._fitting(pairs, self.calculator)
-            if not found and offset is None and self._is_near():
-                found = self._fitting(sampled_mistakes(self.points), Calculator(_ROUGH_RTOL))
+            if not found and self._is_near(_SAMPLED_WITHIN / (4 if offset else 1)):
+                found = self._fitting(sampled_mistakes(self.points), Calculator(_SAMPLED_RTOL))
         return _ranked([*found, offset] if offset else found)
 
-    def _is_near(self) -> bool:
+    def _no_errors(self) -> Explanation:
+        message = (
+            "There is no error at all: no noise is added, or the bits are compared with themselves."
+        )
+        fields = {"kind": "no-errors", "p_value": 1.0, "message": message}
+        return Explanation(fields, 0.0, np.full(len(self.points), -np.inf))
+
+    def _is_near(self, log_ratio: float) -> bool:
         """Whether the points are as close to the curve as another good detector would be."""
         row = int(np.argmax(self.evidence.weight * self.points.counts.measured))
         measured = float(self.points.counts.measured[row])
-        return (
-            measured > 0 and abs(math.log(measured) - self.expected.log_ber[row]) < _SAMPLED_WITHIN
-        )
+        return measured > 0 and abs(math.log(measured) - self.expected.log_ber[row]) < log_ratio
 
     def _fitting(self, mistakes: Iterable[Mistake], calculator: Calculator) -> list[Explanation]:
         """Return the mistakes that fit. Most fall at the first point, which is the worst one."""
         misfits = self.evidence.misfits(self.expected.log_ber)
         probes = list(dict.fromkeys([int(np.argmax(misfits)), len(misfits) - 1, 0]))
-        found = []
+        found, rough = [], calculator.rougher(_PROBE_RTOL)
         for mistake in mistakes:
-            if all(self._survives(mistake, row, calculator) for row in probes):
+            if all(self._survives(mistake, row, rough) for row in probes):
                 prediction = self._predict(mistake, range(len(misfits)), calculator)
                 if prediction and (fit := self._tested(mistake, prediction)):
                     found.append(fit)
@@ -126,7 +134,7 @@ class Explainer:
     def _offset(self) -> Explanation | None:
         """Fit an offset on the interpolated curve, then again from exact values at that offset."""
         points, shapes = self.points, self.shapes
-        if not ((points.counts.measured > 0) & (points.counts.measured < 0.5)).any():
+        if not ((points.counts.measured > 0) & (points.counts.measured < 0.49)).any():
             return None
         first = best_offset(self.evidence, shapes, points.levels, self.expected.log_ber)
         moved = Mistake("snr-offset", "", _FREE_OFFSET_COST, points.settings, points.levels + first)

@@ -3,24 +3,21 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.channels import CHANNELS, Channel
+from ..model.channels import CHANNELS, Rayleigh, RayleighCsi
 from ..model.detectors import (
-    CooperativeMrc,
-    Detector,
+    DETECTORS,
     IndependentDecisions,
-    MaximalRatio,
-    MaximumAPosteriori,
-    PredefinedPmf,
 )
 from ..model.errors import InputError
 from ..model.limits import SNR_OVER_EBN0_DB
 from ..model.networks import TOPOLOGIES, Diversity, LikeNetwork
-from ..model.pairing import Network, paired
+from ..model.pairing import paired
 from .evidence import is_one_link
 from .points import Points
 from .settings import Setting
@@ -70,9 +67,10 @@ def common_mistakes(points: Points) -> Iterator[Mistake]:
         )
         yield Mistake("independence", message, -1, points.settings, points.levels, independent=True)
     yield from _other_networks(points)
-    yield from _other_detectors(points, (MaximalRatio(), IndependentDecisions()), 1)
-    quantized = [IndependentDecisions(quantize=bits) for bits in (1, 2, 3, 4)]
-    yield from _other_detectors(points, quantized, 5)
+    yield from _other_detectors(points, 1, {"detector": "mrc"}, {"detector": "id"})
+    yield from _other_detectors(
+        points, 5, *({"detector": "id", "quantize": b} for b in range(1, 5))
+    )
     yield from _other_counts(points)
     if points.axis != "offset":
         yield from _other_axes(points)
@@ -81,8 +79,7 @@ def common_mistakes(points: Points) -> Iterator[Mistake]:
 def sampled_mistakes(points: Points) -> Iterator[Mistake]:
     """Yield the other detectors that take seconds to calculate."""
     if all(setting.network.nodes <= _MOST_SAMPLED_NODES for setting in points.settings):
-        detectors = (MaximumAPosteriori(), PredefinedPmf(), CooperativeMrc())
-        yield from _other_detectors(points, detectors, 3)
+        yield from _other_detectors(points, 3, *({"detector": d} for d in ("map", "pjp", "cmrc")))
 
 
 def with_mixed_axes(mistake: Mistake) -> Iterator[Mistake]:
@@ -98,97 +95,77 @@ def with_mixed_axes(mistake: Mistake) -> Iterator[Mistake]:
         )
 
 
-def _changed(points: Points, change: Callable[[Setting], Setting]) -> list[Setting] | None:
-    """Return every point's setting after `change`, or None if that is no other valid network."""
+def _instead(
+    points: Points, kind: str, message: str, cost: float, **changes: Any
+) -> Iterator[Mistake]:
+    """Yield the mistake of simulating with `changes`, if they make another valid network."""
     try:
-        changed = {setting: change(setting) for setting in set(points.settings)}
-        for setting in changed.values():
-            paired(setting.network, setting.detector)
+        changed = {setting: _changed(setting, **changes) for setting in set(points.settings)}
     except InputError:
-        return None
-    settings = [changed[setting] for setting in points.settings]
-    return None if settings == points.settings else settings
+        return
+    if any(new != old for old, new in changed.items()):
+        flags = " ".join(f"--{name} {value}" for name, value in changes.items())
+        text = message if "hops_offset" in changes else f"The points fit {message} ({flags})."
+        settings = [changed[setting] for setting in points.settings]
+        yield Mistake(kind, text, cost, settings, points.levels, changes)
 
 
-def _with_law(network: Network, law: type[Channel]) -> Network:
+def _changed(setting: Setting, *, hops_offset: int = 0, **changes: Any) -> Setting:
+    network, detector = setting.network, setting.detector
+    law = CHANNELS[changes["channel"]] if "channel" in changes else network.law
+    if "quantize" in changes:
+        detector = IndependentDecisions(quantize=changes["quantize"])
+    elif "detector" in changes:
+        detector = DETECTORS[changes["detector"]]()
     if isinstance(network, LikeNetwork):
-        return replace(network, channel=law(network.channel.snr_db))
-    return network if network.law is law else type(network)(snr_db=network.snr_db, channel=law)
+        kind = TOPOLOGIES[changes.get("topology", network.topology)]
+        network = kind(
+            nodes=changes.get("nodes", network.nodes),
+            hops=(1 if kind is Diversity else network.hops) + hops_offset,
+            channel=law(network.channel.snr_db),
+        )
+    elif law is not network.law:
+        network = type(network)(snr_db=network.snr_db, channel=law)
+    return Setting(network, paired(network, detector))
 
 
 def _other_networks(points: Points) -> Iterator[Mistake]:
-    for kind, message, cost, fields, change in _network_changes(points):
-        settings = _changed(points, lambda s: replace(s, network=change(s.network)))  # noqa: B023
-        if settings:
-            yield Mistake(kind, message, cost, settings, points.levels, fields)
-
-
-_Change = tuple[str, str, float, dict[str, Any], Callable[[Any], Network]]
-
-
-def _network_changes(points: Points) -> Iterator[_Change]:
-    def fits(what: str, flag: str) -> str:
-        return f"The points fit {what} (--{flag})."
-
-    def shift_hops(step: int) -> Callable[[Any], Network]:
-        return lambda network: replace(network, hops=network.hops + step)
-
-    def use_law(law: type[Channel]) -> Callable[[Any], Network]:
-        return lambda network: _with_law(network, law)
-
-    def rebuild(kind: type[LikeNetwork] | None, nodes: int | None) -> Callable[[Any], Network]:
-        return lambda network: (kind or type(network))(
-            nodes=nodes or network.nodes,
-            hops=1 if kind is Diversity else network.hops,
-            channel=network.channel,
-        )
-
-    for name, law in CHANNELS.items():
-        yield (
-            "channel",
-            fits(f"the {name} channel", f"channel {name}"),
-            1,
-            {"channel": name},
-            use_law(law),
-        )
-    first = points.settings[0].network
-    if not isinstance(first, LikeNetwork):
+    for name in CHANNELS:
+        yield from _instead(points, "channel", "another channel", 1, channel=name)
+    if points.axis == "offset":
         return
     for step, word in ((1, "more"), (-1, "fewer")):
         message = (
             f"The points fit one hop {word}. Hops count links from the source, so K relay groups "
             "make K + 1 hops."
         )
-        yield "hops", message, 0.5, {"hops_offset": step}, shift_hops(step)
-    for name, kind in TOPOLOGIES.items():
-        message = fits(f"the {name} topology", f"topology {name}")
-        yield "topology", message, 2, {"topology": name}, rebuild(kind, None)
-    if len({setting.network.nodes for setting in points.settings}) > 1:
-        return
-    direct = all(setting.network.hops == 1 for setting in points.settings)
-    near = {first.nodes - 1, first.nodes + 1, first.nodes // 2, 2 * first.nodes}
-    for nodes in sorted((near | (set(range(1, 9)) if direct else {1})) - {0}):
-        if direct:
-            message = fits(f"diversity of order {nodes}", f"topology diversity --nodes {nodes}")
-            yield "diversity-order", message, 2, {"nodes": nodes}, rebuild(Diversity, nodes)
-        else:
-            message = fits(f"{nodes} nodes a group, or branches", f"nodes {nodes}")
-            yield "nodes", message, 3, {"nodes": nodes}, rebuild(None, nodes)
+        yield from _instead(points, "hops", message, 0.5, hops_offset=step)
+    for name in TOPOLOGIES:
+        yield from _instead(points, "topology", "another topology", 2, topology=name)
+    if len({setting.network.nodes for setting in points.settings}) == 1:
+        yield from _other_sizes(points)
 
 
-def _other_detectors(
-    points: Points, detectors: tuple[Detector, ...] | list[IndependentDecisions], cost: float
-) -> Iterator[Mistake]:
-    if all(map(is_one_link, points.settings)):
+def _other_sizes(points: Points) -> Iterator[Mistake]:
+    first = points.settings[0].network
+    near = {first.nodes - 1, first.nodes + 1, first.nodes // 2, 2 * first.nodes, 1}
+    if any(setting.network.hops > 1 for setting in points.settings):
+        for nodes in sorted(near):
+            yield from _instead(points, "nodes", "another number of nodes", 3, nodes=nodes)
         return
-    for detector in detectors:
-        settings = _changed(points, lambda s: replace(s, detector=detector))  # noqa: B023
-        bits = getattr(detector, "quantize", None)
-        flags = f"--detector {detector.name}" + (f" --quantize {bits}" if bits else "")
-        fields = {"detector": detector.name} | ({"quantize": bits} if bits else {})
-        if settings:
-            message = f"The points fit another detector ({flags})."
-            yield Mistake("detector", message, cost, settings, points.levels, fields)
+    for nodes in sorted(near | set(range(1, 9))):
+        order = partial(
+            _instead, points, "diversity-order", f"diversity of order {nodes}", topology="diversity"
+        )
+        yield from order(2, nodes=nodes)
+        if first.law is Rayleigh:  # on one link, knowing the gain made no difference
+            yield from order(3, nodes=nodes, channel=RayleighCsi.name)
+
+
+def _other_detectors(points: Points, cost: float, *choices: dict[str, Any]) -> Iterator[Mistake]:
+    if not all(map(is_one_link, points.settings)):
+        for changes in choices:
+            yield from _instead(points, "detector", "another detector", cost, **changes)
 
 
 def _other_counts(points: Points) -> Iterator[Mistake]:
@@ -206,6 +183,8 @@ def _other_counts(points: Points) -> Iterator[Mistake]:
     yield counting("symbol-errors", twice, 2, lambda log_p: log_p + _LOG_2)
     half = "The points are half the BER: only half of the bits are compared, or errors are missed."
     yield counting("bit-count", half, 3, lambda log_p: log_p - _LOG_2)
+    guessing = "The points are all 1/2: the bits that are compared are out of step, or unrelated."
+    yield counting("guessing", guessing, 0, lambda log_p: np.full(log_p.shape, -_LOG_2))
     inverted = "The points are 1 − BER: the bits are inverted between mapper and detector."
     yield counting("inverted", inverted, 1, lambda log_p: np.log1p(-np.exp(log_p)))
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,7 @@ def read_points(sheets: list[Sheet], reading: Reading, given: Mapping[str, Any])
     sheet = choose_rows(sheets, reading)
     if len(sheet) > MAX_POINTS:
         raise InputError(f"there are over {MAX_POINTS:,} points, the limit: give where to choose")
+    own = {*sheet.columns, *sheet.constants}
     sheet, sources = resolve(sheet, options)
     if not len(sheet):
         raise InputError("no row is for the network's destination: give the file's own network")
@@ -74,7 +75,7 @@ def read_points(sheets: list[Sheet], reading: Reading, given: Mapping[str, Any])
     layout = find_layout(columns, reading)
     sheet, x, axis = _level_column(columns, layout, reading, options)
     repeats = [name for name in columns.having("repeat") if name != x]
-    _refuse_mixed_curves(sheet, [x, *sources.values(), *repeats], layout)
+    sheet = _one_curve(sheet, [x, *sources.values(), *repeats], layout)
     counts, count_notes = read_counts(sheet, layout, reading.trials, columns.mark)
     measured = ~np.isnan(counts.measured)
     if not measured.any():
@@ -86,10 +87,11 @@ def read_points(sheets: list[Sheet], reading: Reading, given: Mapping[str, Any])
     written, level_error, printed_error = _levels(sheet, x, columns.mark)
     levels = written + [_to_gamma(axis, pairs) for pairs in qpsk]
     _check_levels(sheet, x, levels, settings)
-    origin = "as given" if x not in columns.sheet.columns | sheet.constants else f"from {quoted(x)}"
+    origin = "as given" if x not in own else f"from {quoted(x)}"
     scale = "a ratio" if is_linear(x) else "in dB"
     parts = [f"{AXIS_NAMES[axis]} ({scale}) {origin}", *describe(layout, reading.trials)]
-    parts += _setting_origins(sources, qpsk, axis)
+    stated = [name for name, column in sources.items() if column in own and name != "modulation"]
+    parts += _setting_origins(stated, qpsk, axis)
     return Points(
         settings=settings,
         levels=levels,
@@ -126,7 +128,7 @@ def _level_column(
     if x is not None:
         if given:
             unused = f"{quoted(x)} was used in place of --{given[0].replace('_', '-')}."
-            sheet = replace(sheet, notes=(*sheet.notes, unused))
+            sheet = sheet.noting(unused)
         return sheet, x, "offset" if unlike else _axis_of(x, reading)
     if given:
         return with_option(sheet, given[0], options[given[0]]), given[0], given[0][:-3]
@@ -135,7 +137,7 @@ def _level_column(
     what, mend = ("offset", "offset_db") if unlike else ("SNR", "snr_db or ebn0_db")
     raise InputError(
         f"no column is named as the {what}: give x one of {some(map(quoted, columns.names))}, "
-        f"or give the values with {mend}"
+        f"or give the values with {mend}" + "".join(f" ({note})" for note in sheet.notes[-1:])
     )
 
 
@@ -182,15 +184,15 @@ def _check_levels(sheet: Sheet, x: str, levels: Floats, settings: list[Setting])
             raise cells.fault(sheet, x, row, cause)
 
 
-def _refuse_mixed_curves(sheet: Sheet, keys: list[str], layout: Layout) -> None:
+def _one_curve(sheet: Sheet, keys: list[str], layout: Layout) -> Sheet:
     """Stop if some other column sorts the rows into curves, of which only one can be meant."""
     rows = list(zip(*(map(comparable, sheet.cells(name)) for name in keys), strict=True))
     most = max(Counter(rows).values())
     labels = []
     for name, column in sheet.columns.items():
-        if name in (*keys, *vars(layout).values()) or role(name) or is_statistic(name):
+        if name in (*keys, *vars(layout).values()) or role(leaf(name)) or is_statistic(name):
             continue
-        values = [cell for cell in dict.fromkeys(column) if not is_blank(cell)]
+        values = list({comparable(cell): cell for cell in column if not is_blank(cell)}.values())
         is_text = not any(map(parse_number, values))
         parts = len(set(zip(rows, column, strict=True))) > len(set(rows))
         sorts = parts and (len(values) <= most or (is_text and len(values) < len(rows)))
@@ -202,11 +204,12 @@ def _refuse_mixed_curves(sheet: Sheet, keys: list[str], layout: Layout) -> None:
             f"the rows are several curves, for {quoted(name)} is {some(map(quoted, values))}: "
             f"give where {quoted(f'{name}={values[0]}')} or another of them"
         )
+    repeated = "Rows with the same SNR were taken for repeats of one experiment."
+    return sheet.noting(repeated) if most > 1 else sheet
 
 
-def _setting_origins(sources: Mapping[str, str], qpsk: list[bool], axis: str) -> list[str]:
-    own = [name for name in sources if name != "modulation"]
-    parts = [f"{', '.join(own)} for each point as listed"] if own else []
+def _setting_origins(stated: list[str], qpsk: list[bool], axis: str) -> list[str]:
+    parts = [f"{', '.join(stated)} from the file"] if stated else []
     if any(qpsk):
         parts.append("Gray QPSK" if all(qpsk) else "BPSK and Gray QPSK")
     elif axis == "esn0":

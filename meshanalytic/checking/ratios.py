@@ -18,10 +18,11 @@ RESOLUTION_DB = 1.0
 """Agreement needs the shared gap to be known to lie within this."""
 FEWEST_POINTS = 3
 
-_FEWEST_BITS = 1000
-_FEWEST_ERRORS, _MOST_ERRORS = 10, 100
+_FEWEST_BITS = 10_000
+_FEWEST_ERRORS, _MOST_ERRORS = 10, 1000
 _FULL_WEIGHT = 30
 _CLOSE = math.log(1.6)
+_DOUBTFUL = 0.005
 _ALIKE = math.log(1.1)
 
 
@@ -44,7 +45,7 @@ class RatioEvidence(Evidence):
     """Credits each point with no more bits than its value proves.
 
     The lowest BER took at least one error, which bounds the bits from below. As a run may have
-    stopped early, no point is credited with more than 10 errors, or 100 on a smooth curve.
+    stopped early, no point is credited with more than 10 errors, or 1,000 on a smooth curve.
     """
 
     def __init__(self, points: Points, level_error: float) -> None:
@@ -53,12 +54,12 @@ class RatioEvidence(Evidence):
         self.seen = measured > 0
         lowest = max(float(measured[self.seen].min(initial=1.0)), 1e-290)
         self.bits = max(_fewest_bits(measured, self.counts.rounding), 1 / lowest)
-        self.weight = self._credited(_FULL_WEIGHT)
+        self.likely_bits = max(
+            self.bits, _errors_at_lowest(measured, self.counts.rounding) / lowest
+        )
+        self.weight = np.minimum(self.bits, _FULL_WEIGHT / np.maximum(measured, 1e-300))
         curves = {setting: at for at, setting in enumerate(dict.fromkeys(points.settings))}
         self._order = np.lexsort(([curves[one] for one in points.settings], points.levels)[::-1])
-
-    def _credited(self, errors: float) -> Floats:
-        return np.minimum(self.bits, errors / np.maximum(self.counts.measured, 1e-300))
 
     def _log_ratios(self, prediction: Prediction) -> Floats:
         """Return log(measured/predicted), less what rounding explains, and 0 for no errors."""
@@ -93,17 +94,27 @@ class RatioEvidence(Evidence):
         freedom = max(1 / float(share @ share) - 1, 1.0)
         return _Gap(size, math.sqrt(variance * runs), freedom, float(share @ -slope))
 
+    def _p_values(self, prediction: Prediction, bits: float, errors: float) -> Floats:
+        """Test each point as if it had `bits`, or had stopped sooner at `errors`."""
+        measured, rounding = self.counts.measured, self.counts.rounding
+        trials = np.minimum(bits, errors / np.maximum(measured, 1e-300))
+        margin = self.margin(prediction) + TOLERANCE_DB * np.abs(prediction.slope)
+        low, high = (np.exp(np.minimum(prediction.log_ber + s * margin, 0)) for s in (-1, 1))
+        above = tails.too_many(
+            np.maximum(measured - rounding, 0) * trials, trials, high, self.spread
+        )
+        below = tails.too_few(np.minimum(measured + rounding, 1) * trials, trials, low, self.spread)
+        return np.minimum(1, 2 * np.minimum(above, below))
+
     def judge(self, prediction: Prediction) -> Outcome:
         ratios = self._log_ratios(prediction)
-        trials = self._credited(self._most_errors(ratios))
-        margin, rounding = self.margin(prediction), self.counts.rounding
-        low, high = (np.exp(np.minimum(prediction.log_ber + s * margin, 0)) for s in (-1, 1))
-        fewest = np.maximum(self.counts.measured - rounding, 0) * trials
-        most = np.minimum(self.counts.measured + rounding, 1) * trials
-        above = tails.too_many(fewest, trials, high, self.spread)
-        below = tails.too_few(most, trials, low, self.spread)
-        p_values = np.minimum(1, 2 * np.minimum(above, below))
-        close = bool((np.abs(ratios[self._well_founded()]) <= _CLOSE).all())
+        errors = self._most_errors(ratios)
+        p_values = self._p_values(prediction, self.bits, errors)
+        # Bits that are likely but not proven cannot reject a curve, but they can withhold assent.
+        close = bool(
+            (self._p_values(prediction, self.likely_bits, errors) >= _DOUBTFUL).all()
+            and (np.abs(ratios[self._well_founded()]) <= _CLOSE).all()
+        )
         pooled = 1.0
         if gap := self._gap(prediction):
             beyond = max(abs(gap.size) - TOLERANCE_DB, 0)
@@ -130,8 +141,20 @@ class RatioEvidence(Evidence):
 
 
 def _fewest_bits(measured: Floats, rounding: Floats) -> float:
-    """Return the fewest bits, up to a thousand, of which every rate is a whole number of errors."""
+    """Return the fewest bits, up to 10,000, of which every rate is a whole number of errors."""
     bits = np.arange(1.0, _FEWEST_BITS + 1)[:, None]
     errors = bits * measured[:100]
     whole = (np.abs(errors - np.round(errors)) <= bits * rounding[:100]).all(axis=1)
     return float(bits[whole].min(initial=_FEWEST_BITS))
+
+
+def _errors_at_lowest(measured: Floats, rounding: Floats) -> float:
+    """Return the fewest errors at the lowest rate that fit one number of bits for all points."""
+    order = [row for row in np.argsort(measured) if measured[row] > 1e-290][:100]
+    if not order:
+        return 1.0
+    counts = np.arange(1.0, _FULL_WEIGHT + 1)
+    blur = rounding[order] / measured[order]
+    errors = counts[:, None] * (measured[order] / measured[order[0]])
+    whole = (np.abs(errors - np.round(errors)) <= errors * (blur + blur[0])).all(axis=1)
+    return float(counts[whole].min(initial=_FULL_WEIGHT))

@@ -1,6 +1,7 @@
 """Which table of a file, and which of its rows, a check is about."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -75,7 +76,7 @@ def choose_rows(sheets: list[Sheet], reading: Reading) -> Sheet:
     others = [other for other in sheets if all(other is not one for one in labelled.values())]
     lines = [other.places[0] for other in others if not other.places[0].startswith("entry")]
     if lines:
-        sheet = replace(sheet, notes=(*sheet.notes, f"Left out the numbers from {some(lines)} on."))
+        sheet = sheet.noting(f"Left out the numbers from {some(lines)} on.")
     for name, values in wanted.items():
         column = find_column(sheet, name, "where")
         kept = _matching(column, sheet.cells(column), values)
@@ -164,7 +165,7 @@ def _matching(column: str, cells: list[str], values: list[str]) -> list[int]:
 def comparable(cell: str) -> float | str:
     """Return a form in which ``2.0`` equals ``2`` and ``BPSK`` equals ``bpsk``."""
     number = parse_number(cell)
-    return number.value if number else cell.casefold()
+    return number.value if number else unicodedata.normalize("NFKC", cell).casefold()
 
 
 def find_column(sheet: Sheet, name: str, option: str) -> str:

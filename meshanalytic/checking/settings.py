@@ -103,6 +103,7 @@ def resolve(sheet: Sheet, options: Mapping[str, Any]) -> tuple[Sheet, dict[str, 
     for name in _SETTINGS:
         given = options.get(name)
         found = columns.having(name) or columns.having(name, constants=given is None)
+        found = list({tuple(map(_plain, sheet.cells(one))): one for one in found}.values())
         if "network" in options and name in _LIKE_ONLY:
             sheet = _destination(sheet, found, options["network"]) if name == "hops" else sheet
         elif len(found) > 1 and given is None:
@@ -136,14 +137,14 @@ def _reconciled(
     said = f"{quoted(column)} is {some(map(quoted, stated))} in the file"
     if name in _SIZES:
         unused = f"{said}, which was used in place of --{name}."
-        return _noted(sheet, unused) if given and wanted != set(stated) else sheet, True
+        return sheet.noting(unused) if given and wanted != set(stated) else sheet, True
     if len(stated) == 1:
         if given is None and known:
             return sheet, True
         if len(wanted) > 1:
             raise InputError(f"{said}, but several were given: give {name} one value")
-        return sheet if wanted == set(stated) else _noted(
-            sheet, f"{said}, which was not used."
+        return sheet if wanted == set(stated) else sheet.noting(
+            f"{said}, which was not used."
         ), False
     if given is not None and wanted <= set(stated):
         rows = [
@@ -154,10 +155,6 @@ def _reconciled(
         return sheet, True
     example = quoted(f"{column}={sheet.cells(column)[0]}")
     raise InputError(f"{said}, and each is a curve of its own: give where {example} or another")
-
-
-def _noted(sheet: Sheet, note: str) -> Sheet:
-    return replace(sheet, notes=(*sheet.notes, note))
 
 
 def _plain(cell: str) -> str:

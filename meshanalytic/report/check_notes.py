@@ -126,5 +126,11 @@ def _causes(findings: Findings) -> Iterator[str]:
         yield "Nothing that was tried fits: no offset in dB, other network or way of counting." + (
             gaps and f"{gaps}."
         )
+        sides = findings.gaps[~np.isnan(findings.gaps)]
+        if sides.size > 3 and 0.25 < (sides > 0).mean() < 0.75 and np.abs(sides).max() < 3:
+            yield (
+                "The points scatter to both sides. Errors that come in bursts do that, as under "
+                "block fading or with QPSK (--modulation): the test takes bits to be independent."
+            )
     for rank, explanation in enumerate(findings.explanations):
         yield f"{'Also fits' if rank else 'Likely cause'}: {explanation.fields['message']}"

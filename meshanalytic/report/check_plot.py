@@ -8,7 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from ..model.arrays import Floats
 from .contents import Contents
-from .plotting import draw
+from .plotting import draw, draw_legend
 from .series import arrange
 
 _FINE = 200
@@ -38,17 +38,7 @@ def draw_check(contents: Contents, explained: Floats | None, ax: Axes | None) ->
                 label=None if at else _LIKELIEST,
             )
     if explained is not None:
-        legend = ax.get_legend()
-        if legend is None or len(legend.get_texts()) <= 5:
-            ax.legend(fontsize="small")
-        else:
-            ax.legend(
-                loc="upper center",
-                bbox_to_anchor=(0.5, -0.16),
-                ncols=3,
-                fontsize="small",
-                frameon=False,
-            )
+        draw_legend(ax)
     return ax
 
 

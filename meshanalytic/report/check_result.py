@@ -40,7 +40,7 @@ class CheckResult(Table):
         unsettled = findings.verdict == INCONCLUSIVE
         self.trials_needed: int | None = bits_needed(findings) if unsettled else None
         self._explained = findings.explanations[0].log_ber if findings.explanations else None
-        points = findings.points
+        points, notes = findings.points, sentences(findings)
         summary = {
             "verdict": self.verdict,
             "explanations": self.explanations,
@@ -50,12 +50,11 @@ class CheckResult(Table):
             "trials_needed": self.trials_needed,
             "axis": points.axis,
             "columns": points.columns,
+            "notes": [note for note in notes if note],
         }
         as_gamma = np.array_equal(points.levels, points.as_written)
         axis = "snr_db" if as_gamma else "ebn0_db"
-        super().__init__(
-            "check", _rows(findings), notes=sentences(findings), summary=summary, axis=axis
-        )
+        super().__init__("check", _rows(findings), notes=notes, summary=summary, axis=axis)
 
     def __bool__(self) -> bool:
         """Return whether the verdict is ``"agrees"``, so that ``assert check(...)`` can fail."""

@@ -86,7 +86,9 @@ command=aff3ct -C UNCODED -K 500 -m -1.5 -M 6
 # ----------|----------||----------|----------|----------|----------||----------
 """
 TRACE_ROW = "  {x:6.2f} | {x:6.2f} || 400 | {e} | 300 | {b:.2e} || 00h00'01  x"
-SIONNA = "EbNo [dB] | BER | BLER | bit errors | num bits | block errors | num blocks | status\n---\n"
+SIONNA = (
+    "EbNo [dB] | BER | BLER | bit errors | num bits | block errors | num blocks | status\n---\n"
+)
 SIONNA_ROW = (
     "{x} | 1.0000e-01 | 1.0 | 10 | 100 | 1 | 1 |iter: 0/100\r"
     "{x} | {b:.4e} | 1.0 | {e} | {n} | 20 | 20 |reached max iterations"
@@ -128,7 +130,9 @@ WITH_COUNTS = {
     "quoted decimal commas": commas(table("EbN0,errors,bits\n", '"{x}","{e}","{n}"')),
     "thousands": table("EbN0,errors,bits,ber\n", '{x},"{e:,}","{n:,}",{b}'),
     "dotted thousands": commas(table("EbN0;errors;bits\n", "{x};{e:_};{n:_}")).replace("_", "."),
-    "titles and totals": "Run 7, 2024-05-01\nbits,200000\n\n" + CLEAN + ",,,\nTotal,48953,1000000,\n",
+    "titles and totals": "Run 7, 2024-05-01\nbits,200000\n\n"
+    + CLEAN
+    + ",,,\nTotal,48953,1000000,\n",
     "commented header": table("# BER vs SNR\n# Eb/N0 [dB]  bit errors  num bits\n", "{x} {e} {n}"),
     "header cut otherwise": table("% ebn0,errors,bits\n", "{x:.6e} {e:.6e} {n:.6e}"),
     "names with single spaces": table("Eb/N0 (dB) Bit Errors Total Bits BER\n", "{x} {e} {n} {b}"),
@@ -225,9 +229,17 @@ RATES = {
     "json index": (json.dumps({"curves": CURVES}), {"y": "curves.1.ber"}),
     "json label": (json.dumps({"curves": CURVES}), {"where": "name=b"}),
     "mat curves": (saved(savemat, {"EbN0": X, "ber": [THEORY, BER]}), {"y": "ber.1"}),
-    "second table": (table("ebn0,ber\n", "{x},{t}") + table("ebn0,ber\n", "{x},{b}"), {"where": "table=2"}),
+    "second table": (
+        table("ebn0,ber\n", "{x},{t}") + table("ebn0,ber\n", "{x},{b}"),
+        {"where": "table=2"},
+    ),
     "second sheet": (
-        workbook(**{n: [["EbN0", "BER"], *zip(X, b, strict=True)] for n, b in (("A", THEORY), ("B", BER))}),
+        workbook(
+            **{
+                n: [["EbN0", "BER"], *zip(X, b, strict=True)]
+                for n, b in (("A", THEORY), ("B", BER))
+            }
+        ),
         {"where": {"table": "B"}},
     ),
     "long form": (table("kind,ebn0,ber\n", "x,{x},{t}\ny,{x},{b}"), {"where": "kind=Y"}),

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from ...model.errors import InputError
 from .names import AXES, MEASURES, role
 from .numbers import is_blank, parse_number
-from .sheet import MAX_COLUMNS, Sheet, check_size, some
+from .sheet import MAX_COLUMNS, MAX_TABLES, Sheet, check_size, some
 from .splitting import header_readings
 
 _KEY_ROLES = (*AXES, *MEASURES, "offset", "hops", "trials")
@@ -82,13 +82,14 @@ def find_tables(rows: list[Row]) -> list[Sheet]:
             sheets.append(_down(header, data) if header else _headless(data))
             unread += strays
         above = []
+        check_size(len(sheets), MAX_TABLES, "tables")
     return _with_unread(sheets, unread)
 
 
 def _with_unread(sheets: list[Sheet], unread: list[Row]) -> list[Sheet]:
     places = [row.place for row in unread if row.numbers or not row.comment]
     notes = (f"Left out {some(places)}: text or comment, not a row of results.",) if places else ()
-    return [replace(sheet, notes=(*sheet.notes, *notes)) for sheet in sheets]
+    return [sheet.noting(*notes) for sheet in sheets]
 
 
 def _without_strays(run: list[Row]) -> tuple[list[Row], list[Row]]:
@@ -166,11 +167,13 @@ def _down(header: list[str], data: list[Row]) -> Sheet:
     if all(len(row.filled) == len(named) for row in data):  # padding may differ from row to row
         header, data = named, [replace(row, cells=row.filled) for row in data]
     width = len(header)
+    # A program may leave trailing cells out. If one that matters is missing, the row is cut off.
+    needed = max((at for at, name in enumerate(header, 1) if role(name) in _KEY_ROLES), default=0)
     for row in data:
         surplus = any(parse_number(cell) for cell in row.cells[width:])
-        if surplus or (row.spaced and len(row.cells) < width):
+        if surplus or len(row.cells) < (width if row.spaced else needed):
             raise InputError(
-                f"{row.place} has {len(row.filled)} values, but the table has {width} columns: "
+                f"{row.place} has {len(row.filled)} value(s), but the table has {width} columns: "
                 "give each row one value a column, and write nan for a missing one"
             )
     names: list[str] = []

@@ -14,7 +14,7 @@ def _any_word(words: str) -> re.Pattern[str]:
 
 
 _THEORY = _any_word(
-    r"\w*theo\w*|teor\w*|th|thy|ana|anal\w*|exact|expected|predicted|calc\w*|ideal|ref|reference"
+    r"\w*theo\w*|teor\w*|th|thy|ana|anal|anal[iy]t\w*|exact|expected|predicted|calc\w*|ideal|ref|reference"
     r"|closed|formula|approx\w*|asym\w*|model|independent|理论\w*|理論\w*"
 )
 _MEASURED = _any_word(
@@ -82,7 +82,8 @@ def role(name: str) -> str | None:
         return setting
     if _FRAME_LENGTH.match(last):
         return "frame_bits"
-    if last == "key" or _STATISTIC.search(last):
+    aimed_at = _first_role(last) in AXES  # a target SNR is the one that was set
+    if last == "key" or _STATISTIC.search(last.replace("target", "") if aimed_at else last):
         return None
     found = _first_role(last) or _first_role(whole)
     if found in (*MEASURES, "trials"):

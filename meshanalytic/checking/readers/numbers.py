@@ -1,6 +1,7 @@
 """Numbers as people and programs print them, with the place of their last digit."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
@@ -48,7 +49,8 @@ def parse_number(text: str, mark: str = ".") -> Number | None:
     """Return the finite number in `text`, or None. `mark` settles those that read either way."""
     if len(text) > 80:
         return None
-    text = _TIMES_TEN.sub(r"e\1", _MARKUP.sub("", text.translate(_PLAIN).lower()).strip())
+    text = unicodedata.normalize("NFKC", text.translate(_PLAIN)).lower()
+    text = _TIMES_TEN.sub(r"e\1", _MARKUP.sub("", text).strip())
     match = _NUMBER.fullmatch(text)
     if not match:
         return None

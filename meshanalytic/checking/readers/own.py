@@ -63,4 +63,7 @@ def _plain(text: str) -> str:
 
 def _stated(heading: str) -> dict[str, str]:
     found = {name: re.search(pattern, heading) for name, pattern in _HEADING.items()}
-    return {name: match[1] for name, match in found.items() if match}
+    stated = {name: match[1] for name, match in found.items() if match}
+    if "direct link" in heading:  # for which the size of a group does not matter
+        stated |= {"hops": "1", "nodes": stated.get("min_correct", "1")}
+    return stated

@@ -68,7 +68,7 @@ def read_zip(data: bytes) -> list[Sheet]:
     if pickled and not sheets:
         raise InputError(f"the file holds {_NO_PICKLES}: save {pickled} as plain arrays")
     notes = (f"Left out {pickled}: {_NO_PICKLES}.",) if pickled else ()
-    return [replace(sheet, notes=(*sheet.notes, *notes)) for sheet in sheets]
+    return [sheet.noting(*notes) for sheet in sheets]
 
 
 def _read_workbook(data: bytes) -> list[Sheet]:

@@ -16,6 +16,7 @@ MAX_ARRAY_BYTES = 128_000_000
 MAX_LINES = 100_000
 MAX_CELLS = 1_000_000
 MAX_COLUMNS = 1_000
+MAX_TABLES = 1_000
 MAX_DEPTH = 32
 
 
@@ -52,6 +53,10 @@ class Sheet:
     def cells(self, name: str) -> list[str]:
         """Return a column, or a constant once for each row."""
         return self.columns[name] if name in self.columns else [self.constants[name]] * len(self)
+
+    def noting(self, *notes: str) -> Self:
+        """Return this table with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
 
     def keeping(self, rows: Sequence[int], note: str) -> Self:
         """Return only `rows`. If any other goes, `note` says why, and its places are added."""

@@ -9,6 +9,7 @@ from .numbers import parse_number
 SPACES = " "
 _MARKED = ("|", "\t", ";", "&")
 _SAMPLE = 400
+_LONE_RATE = re.compile(r"\s*(?:0|0,\d+|\d,\d+[eE]-\d+)\s*|[^,;|&\t\d]*")
 _UNIT = re.compile(r"[(\[].*|d[bB]|%|.*[)\]]")
 _LEADS_ON = re.compile(
     r"bit|num|no\.?|number|of|total|#|frame|block|symbol|packet|stop|in|per|ci"
@@ -43,7 +44,7 @@ def find_delimiter(lines: list[str]) -> str:
     """Return the delimiter that cuts `lines` into the most well-formed numbers."""
     sample = [line[:2000] for line in lines if re.search(r"\d", line)]
     sample = sample[:: len(sample) // _SAMPLE + 1]
-    if all(re.fullmatch(r"\s*(?:0|0,\d+|\d,\d+[eE]-\d+)\s*", line) for line in sample):
+    if all(map(_LONE_RATE.fullmatch, lines)):
         return ";"  # a single column with decimal commas
     scores = {
         delimiter: sum(_score(split(line, delimiter)) for line in sample)

@@ -6,12 +6,14 @@ from dataclasses import replace
 from .grid import Row, find_tables
 from .names import MEASURES, role
 from .own import read_own_tables
-from .sheet import MAX_CELLS, MAX_LINES, Sheet, check_size
+from .sheet import MAX_CELLS, MAX_LINES, Sheet, check_size, some
 from .splitting import SPACES, find_delimiter, split
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _BOX_SIDES = str.maketrans("│┃║", "|||")
-_COMMENT = re.compile(r"\s*(?:#+|%+|//|!)\s*")
+# A spreadsheet's #DIV/0! is a bad value, not a comment.
+_COMMENT = re.compile(r"\s*(?!#(?:DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?|NULL!))(?:#+|%+|//|!)\s*")
+_QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"(?:[^"]|""){0,1000}"(?=[,;\t]|$)', re.MULTILINE)
 _RULE = re.compile(r"[-=+|:_*~\s\u2500-\u257f]*|\s*(?:\\(?:\w*rule|hline|begin|end)|```|sep=).*")
 _BRACKETED = re.compile(r"(?:(?P<name>[^=:\[]{1,80})[=:])?\s*\[(?P<values>[-+\d.,eE\s]+)\][;,]?\s*")
 _PAIR = re.compile(
@@ -30,18 +32,32 @@ def read_text(text: str) -> list[Sheet]:
     check_size(text.count("\n"), MAX_LINES, "lines")
     check_size(sum(map(text.count, ",;|&\t")), MAX_CELLS, "cells")
     check_size(len(text.split(maxsplit=3 * MAX_CELLS)), 3 * MAX_CELLS, "words")
-    lines = dict(enumerate(_COLOURS.sub("", text).translate(_BOX_SIDES).split("\n"), 1))
+    lines = _numbered(_COLOURS.sub("", text).translate(_BOX_SIDES))
     if own := read_own_tables(lines):
         return own
     printed = _printed_pairs(lines)
     if printed is not None and len(printed) > 1:
         tables = [sheet for sheet in find_tables(_rows(_others(lines))) if _has_results(sheet)]
-        return tables or [printed]
+        if tables:
+            return [
+                table.noting(f"Left out {some(printed.places)}: not in the table.")
+                for table in tables
+            ]
+        return [_with_unread(printed, lines)]
     sheets = [_without_progress(sheet) for sheet in find_tables(_rows(lines))]
     if printed is not None and not any(map(_has_results, sheets)):
-        return [printed]
+        return [_with_unread(printed, lines)]
     stated = _aff3ct_parameters(lines)
     return [replace(sheet, constants=sheet.constants | stated) for sheet in sheets]
+
+
+def _numbered(text: str) -> dict[int, str]:
+    """Return the lines by their numbers. A line break inside a quoted cell ends no line."""
+    lines, number = {}, 1
+    for line in _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        lines[number] = line.replace("\r", " ")
+        number += 1 + line.count("\r")
+    return lines
 
 
 def _has_results(sheet: Sheet) -> bool:
@@ -87,11 +103,14 @@ def _printed_pairs(lines: dict[int, str]) -> Sheet | None:
     return Sheet(columns, [f"line {number}" for number in records]) if records else None
 
 
+def _with_unread(printed: Sheet, lines: dict[int, str]) -> Sheet:
+    places = [f"line {number}" for number, line in _others(lines).items() if re.search(r"\d", line)]
+    return printed.noting(f"Left out {some(places)}: no result there.") if places else printed
+
+
 def _without_progress(sheet: Sheet) -> Sheet:
     """Drop the lines that Sionna prints while a point runs, where a later line has that point."""
-    status = sheet.columns.get("status")
-    if status is None:
-        return sheet
+    status = [*sheet.columns.values()][-1]
     snr = [*next(iter(sheet.columns.values())), None]
     final = [
         at for at, text in enumerate(status) if not _PROGRESS.match(text) or snr[at] != snr[at + 1]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,17 @@ from ...model.errors import InputError
 from .grid import Row, find_tables
 from .names import AXES, MEASURES, role
 from .numbers import parse_number
-from .sheet import MAX_CELLS, MAX_COLUMNS, MAX_DEPTH, MAX_LINES, Sheet, as_cell, check_size, quoted
+from .sheet import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_DEPTH,
+    MAX_LINES,
+    MAX_TABLES,
+    Sheet,
+    as_cell,
+    check_size,
+    quoted,
+)
 
 Path = tuple[str, ...]
 _LONGEST_ARRAY = MAX_LINES // 5
@@ -83,6 +94,8 @@ class _Leaves:
 
     def _enter_records(self, items: list[Any], path: Path) -> bool:
         """Enter a list of one record a point as columns. A list of whole curves is not that."""
+        if any(map(_is_list, items)):
+            return False
         records = []
         for item in items:
             record = _Leaves(visited=self.visited)
@@ -90,7 +103,7 @@ class _Leaves:
             self.visited = record.visited
             lists = [*record.vectors, *record.matrices]
             has_own = any(role(".".join(key)) in MEASURES for key in record.scalars)
-            if _is_list(item) or (lists and not has_own):
+            if lists and not has_own:
                 return False
             records.append(record.scalars)
         keys = dict.fromkeys(key for record in records for key in record)
@@ -124,6 +137,7 @@ def read_tree(root: Any) -> list[Sheet]:
     groups: dict[tuple[Path, int], list[Path]] = defaultdict(list)
     for path, cells in leaves.vectors.items():
         groups[_owner(path), len(cells)].append(path)
+    check_size(len(groups) + len(sheets), MAX_TABLES, "tables")
     sheets += [_table(*key, paths, leaves) for key, paths in groups.items() if key[1]]
     if not any(role(name) in MEASURES for sheet in sheets for name in sheet.columns):
         single = {".".join(path): [cell] for path, cell in leaves.scalars.items()}
@@ -131,9 +145,10 @@ def read_tree(root: Any) -> list[Sheet]:
             sheets = [Sheet(single, ["the only point"])]
     if not sheets and leaves.notes:
         raise InputError(f"the arrays have more than {_LONGEST_ARRAY:,} values, the limit")
-    return [replace(sheet, notes=(*sheet.notes, *leaves.notes)) for sheet in sheets]
+    return [sheet.noting(*leaves.notes) for sheet in sheets]
 
 
+@lru_cache(maxsize=10 * MAX_COLUMNS)
 def _owner(path: Path) -> Path:
     """Return the path of the curve that an array belongs to: up to its last index, if any."""
     indices = [at for at, part in enumerate(path[:-1]) if part.isdigit()]

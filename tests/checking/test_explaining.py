@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+
+import meshanalytic as ma
+
+X = np.arange(0.0, 10, 3)
+BITS = 10**7
+LINK = {"hops": 1, "channel": "awgn"}
+MESH = {"nodes": 3, "hops": 3}
+BRANCHES = {"topology": "diversity", "nodes": 3, "channel": "rayleigh-csi", "detector": "mrc"}
+
+
+def explained(said, true=None, *, shift=0, count=lambda ber: ber, field="ber", counted=True):
+    ber = count(ma.sweep(snr_db=X + shift, **said | (true or {}))[field])
+    errors = np.random.default_rng(3).binomial(BITS, ber)
+    results = {"errors": errors, "trials": BITS} if counted else {"ber": errors / BITS}
+    result = ma.check(snr_db=X, **results, **said)
+    assert result.verdict == "disagrees"
+    return result
+
+
+@pytest.mark.parametrize("counted", [True, False])
+@pytest.mark.parametrize(
+    ("said", "shift", "cause", "words"),
+    [
+        (LINK, 3.0103, "factor-of-two", "--axis ebn0"),
+        (LINK, -3.0103, "factor-of-two", "noise variance"),
+        (LINK, -0.7, None, "± 0.01 dB worse"),
+        (BRANCHES, -4.7712, "total-snr", "per-branch"),
+    ],
+)
+def test_an_offset_is_measured_and_named(said, shift, cause, words, counted):
+    best = explained(said, shift=shift, counted=counted).explanations[0]
+    assert (best["kind"], best["cause"]) == ("snr-offset", cause)
+    assert best["offset_db"] == pytest.approx(shift, abs=0.02)
+    assert words in best["message"]
+
+
+@pytest.mark.parametrize(
+    ("said", "mistake", "expected"),
+    [
+        (MESH, {"field": "ber_independent"}, {"kind": "independence"}),
+        (MESH, {"true": {"hops": 2}}, {"kind": "hops", "hops_offset": -1}),
+        (MESH, {"true": {"detector": "mrc"}}, {"kind": "detector", "detector": "mrc"}),
+        (MESH, {"true": {"topology": "multihop"}}, {"kind": "topology", "topology": "multihop"}),
+        (LINK, {"true": {"channel": "rayleigh"}}, {"kind": "channel", "channel": "rayleigh"}),
+        (BRANCHES, {"true": {"nodes": 2}}, {"kind": "diversity-order", "nodes": 2}),
+        (LINK, {"count": lambda p: 1 - (1 - p) ** 2}, {"kind": "symbol-errors"}),
+        (LINK, {"count": lambda p: 1 - p}, {"kind": "inverted"}),
+        (LINK, {"count": lambda p: 0 * p + 0.5}, {"kind": "guessing"}),
+        (LINK, {"count": lambda p: 0 * p}, {"kind": "no-errors"}),
+        (LINK, {"shift": X}, {"kind": "db-scale"}),
+        ({"hops": 1}, {"true": LINK, "shift": 3.0103}, {"kind": "channel", "channel": "awgn"}),
+    ],
+)
+def test_the_true_mistake_comes_first(said, mistake, expected):
+    best = explained(said, **mistake).explanations[0]
+    assert {name: best.get(name) for name in expected} == expected
+
+
+def test_symbol_errors_under_fading_are_told_from_an_offset():
+    rng = np.random.default_rng(4)
+    amplitude = np.sqrt(10 ** (X / 10) * rng.standard_exponential((300_000, 1)))
+    wrong = rng.standard_normal((2, *amplitude.shape)) < -amplitude
+    result = ma.check(snr_db=X, errors=wrong.any(axis=0).sum(axis=0), trials=300_000, hops=1)
+    assert [one["kind"] for one in result.explanations] == ["symbol-errors"]
+
+
+def test_total_snr_is_found_across_several_sizes():
+    nodes = np.array([2, 3, 4])
+    ber = [
+        ma.sweep(**BRANCHES | {"nodes": n}, snr_db=9 - 10 * np.log10(n))["ber"][0] for n in nodes
+    ]
+    errors = np.round(BITS * np.array(ber))
+    result = ma.check(snr_db=9, errors=errors, trials=BITS, **BRANCHES | {"nodes": nodes})
+    assert result.explanations[0]["kind"] == "total-snr"
+
+
+@pytest.mark.parametrize("count", [lambda p: p + 0.01, lambda p: p * np.array([1, 3, 0.3, 2])])
+def test_where_nothing_fits_it_says_so(count):
+    result = explained(LINK, count=count)
+    assert result.explanations == []
+    assert "Nothing that was tried fits" in " ".join(result.notes)
