@@ -19,6 +19,7 @@ FLAT = 1e-4
 """A BER within this fraction of the floor has reached it. Tables print four digits."""
 
 _PASSES = (12, 48, 192, 1000, MAX_HOPS)
+_ROUND_OFF = 1e-10
 _LOOK_BACK = 3
 _STEEPEST_CREEP = 0.1
 _WIDEST_GAP = 0.02
@@ -106,7 +107,7 @@ def error_floor(
             break
     assert curve.log_conditional is not None
     hop = lowest_hop(curve, max(FLAT, curve.rtol))
-    lowest = curve.at(lowest_hop(curve, 0.0))
+    lowest = curve.at(lowest_hop(curve))
     return ErrorFloor(lowest.log_ber, hop, log_gap(curve.log_conditional), lowest.rel_error)
 
 
@@ -123,7 +124,7 @@ def is_falling(curve: Curve) -> bool:
     return bool(curve.log_ber[-1] < curve.log_ber[-1 - _LOOK_BACK] - curve.rtol)
 
 
-def lowest_hop(curve: Curve, tolerance: float) -> int:
+def lowest_hop(curve: Curve, tolerance: float = _ROUND_OFF) -> int:
     """Return the first hop within a relative `tolerance` of the lowest BER.
 
     At high SNR the curve is so flat that round-off alone would pick the exact minimum.

@@ -7,18 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.detectors import Detector
+from ..model.detectors import Detector, IndependentDecisions
 from ..model.errors import AccuracyWarning, InputError
 from ..model.grid import Case
+from ..model.limits import MAX_SNR_DB
 from ..model.networks import LikeNetwork
 from ..model.pairing import Network, paired
 from ..model.unlike import link_snrs_db
 from .calculator import calculable, evaluate, is_sampled
 
-_HIGHEST_DB = 190.0
-_HIGHEST_SAMPLED_DB = 110.0
+_HIGHEST_DB = 150.0
+_HIGHEST_COSTLY_DB = 100.0
+"""For unlike links and sampled detectors, which grow slow and less accurate above it."""
 _LEVELS = np.array([0.6, 0.8, 1.0])
-"""Of the highest SNR. All pass 100 dB, where the last 32-bit belief rounds to 1."""
 _LOWEST_ASYMPTOTIC_DB = 30.0
 _DECIMALS = 1
 
@@ -50,31 +51,34 @@ def diversity_order(network: Network, detector: Detector | None = None) -> float
             f"{network.law.name} has no diversity order: without fading the BER falls "
             "exponentially in the SNR, and its slope has no limit; use a fading channel"
         )
+    if isinstance(detector, IndependentDecisions) and detector.quantize is not None:
+        detector = replace(detector, quantize=1)  # in the limit, any belief rounds to 1
     levels_db = _levels_db(network, detector)
     cases = [Case(_raised(network, level), detector, (network.hops,)) for level in levels_db]
     results = [evaluate(case)[0] for case in cases]
     # The BER is C·(log γ)^k/γ^d. Three points give d free of k, which would bias a plain slope.
     log_snr = levels_db * math.log(10) / 10
-    weights = np.linalg.inv(np.column_stack([-log_snr, np.log(log_snr), np.ones(3)]))[0]
-    order = float(weights @ [result.log_ber for result in results])
-    error = float(np.abs(weights) @ [result.rel_error for result in results])
-    if error > 10**-_DECIMALS / 2:
-        warnings.warn(
-            f"the diversity order may be out by {error:.1g}", AccuracyWarning, stacklevel=2
-        )
-    return round(order, _DECIMALS) + 0.0
+    fit = np.linalg.inv(np.column_stack([-log_snr, np.log(log_snr), np.ones(3)]))
+    order, log_power, _ = fit @ [result.log_ber for result in results]
+    error = np.abs(fit[0]) @ [result.rel_error for result in results]
+    if error > 10**-_DECIMALS / 2 or abs(log_power) > network.nodes + 1:
+        message = "the slope has not settled, so the diversity order is only approximate"
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return round(float(order), _DECIMALS) + 0.0
 
 
 def _levels_db(network: Network, detector: Detector) -> Floats:
     """Return three SNRs for the weakest link, as high as the strongest allows."""
-    sampled = is_sampled(calculable(network, detector, None)[0])
+    like = isinstance(network, LikeNetwork)
+    costly = not like or is_sampled(calculable(network, detector, None)[0])
     spread = 0.0 if isinstance(network, LikeNetwork) else float(np.ptp(link_snrs_db(network)))
-    levels_db = ((_HIGHEST_SAMPLED_DB if sampled else _HIGHEST_DB) - spread) * _LEVELS
-    if levels_db[0] < _LOWEST_ASYMPTOTIC_DB:
+    highest = min(_HIGHEST_COSTLY_DB if costly else _HIGHEST_DB, MAX_SNR_DB - 1 - spread)
+    if highest * _LEVELS[0] < _LOWEST_ASYMPTOTIC_DB:
         raise InputError(
             f"the links span {spread:g} dB, too much to raise them all to a high SNR: "
             "bring them closer, which leaves the diversity order as it is"
         )
+    levels_db: Floats = highest * _LEVELS
     return levels_db
 
 

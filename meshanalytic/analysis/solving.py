@@ -7,23 +7,24 @@ from typing import Unpack
 
 import numpy as np
 
-from ..model.detectors import Detector, IndependentDecisions, PredefinedPmf
+from ..model.detectors import IndependentDecisions
 from ..model.errors import AccuracyWarning, InputError
-from ..model.grid import NetworkOptions
-from ..model.limits import MAX_HOPS, MAX_NODES, MAX_SNR_DB, MIN_SNR_DB
+from ..model.grid import Case, NetworkOptions
+from ..model.limits import MAX_HOPS, MAX_SNR_DB, MIN_SNR_DB
 from ..model.networks import LikeNetwork
 from ..model.pairing import Network
 from ..model.questions import Question, Target, questions
 from ..model.unlike import link_snrs_db
-from .calculator import calculable, is_sampled
+from .calculator import calculable
 from .designs import Designs, Solution
 from .floor import is_falling, longer_curves, lowest_hop
+from .sizing import fewest_nodes
+from .sweeping import Sweep
 
-__all__ = ["STEPS_PER_DB", "Solution", "answer", "solve", "warn_of_misses"]
+__all__ = ["STEPS_PER_DB", "Solution", "answer", "check_question", "solve", "warn_of_misses"]
 
 STEPS_PER_DB = 1000
 
-_EVERY_SIZE_UP_TO = 16
 _FIRST_STRIDE_DB = 4
 _NARROW_DB = 0.125
 
@@ -59,9 +60,21 @@ def solve(
             f"solve answers for one network, and these options describe {len(asked):,}: "
             "give one value for each, hops included"
         )
+    check_question(asked[0], rtol)
     solution = answer(asked[0], rtol)
     warn_of_misses([solution])
     return solution
+
+
+def check_question(question: Question, rtol: float | None) -> None:
+    """Raise `InputError` now for a question that would be refused when its turn came."""
+    network = question.network
+    if question.unknown == "nodes":  # the search keeps to the sizes that can be calculated
+        calculable(network, question.detector, rtol)
+        return
+    if question.unknown == "hops" and isinstance(network, LikeNetwork):
+        network = replace(network, hops=MAX_HOPS)
+    Sweep(rtol).check(Case(network, question.detector, (network.hops,)))
 
 
 def warn_of_misses(solutions: list[Solution]) -> None:
@@ -73,7 +86,7 @@ def warn_of_misses(solutions: list[Solution]) -> None:
 
 def answer(question: Question, rtol: float | None = None) -> Solution:
     """Return the solution of one question, with no warning if its BER misses `rtol`."""
-    solver = {"snr": _lowest_snr, "nodes": _fewest_nodes, "hops": _most_hops}[question.unknown]
+    solver = {"snr": _lowest_snr, "nodes": fewest_nodes, "hops": _most_hops}[question.unknown]
     return solver(question, rtol)
 
 
@@ -119,56 +132,6 @@ def _snr_uncertainty(designs: Designs, point: int, points: range) -> float:
         steps = min(steps * 16, point - points[0])
 
 
-def _fewest_nodes(question: Question, rtol: float | None) -> Solution:
-    network, detector = question.network, question.detector
-    assert isinstance(network, LikeNetwork)
-    designs = Designs(question, rtol, lambda nodes: replace(network, nodes=nodes))
-    fixed_threshold = detector.min_correct if isinstance(detector, PredefinedPmf) else None
-    fewest = fixed_threshold or 1
-    if network.hops == 1 and network.topology != "diversity":  # a direct link has no relays
-        return designs.solution(fewest, fewest, at_limit=False, uncertainty=0)
-
-    rule, _ = calculable(network, detector, rtol)
-    sampled = is_sampled(rule)
-    most = max(_most_sampled_nodes(rule), fewest) if sampled else MAX_NODES
-    # With N_f held, more nodes can be worse, so none is skipped.
-    singly = most if fixed_threshold else 2 if sampled else _EVERY_SIZE_UP_TO
-    nodes = _search_nodes(designs, question.log_target, range(fewest, most + 1), singly)
-    neighbours = {nodes, max(nodes - 1, fewest)} if designs.meets(nodes) else {nodes}
-    at_limit = nodes >= most - 1 and not designs.meets(nodes)
-    return designs.solution(nodes, nodes, at_limit, int(any(map(designs.is_marginal, neighbours))))
-
-
-def _most_sampled_nodes(rule: Detector) -> int:
-    from .sampled import MOST_NODES
-
-    return MOST_NODES[rule.name]
-
-
-def _search_nodes(designs: Designs, log_target: float, sizes: range, singly: int) -> int:
-    """Try each of `sizes` up to `singly`, and search the rest.
-
-    A node that makes a group even can add more ties than it removes errors, so odd and even sizes
-    are searched apart.
-    """
-    small = range(sizes.start, singly + 1)
-    if first := next(filter(designs.meets, small), None):
-        return first
-    stop, lines = sizes.stop, []
-    for parity in (0, 1):
-        if points := range(small.stop + parity, stop, 2):
-            line = designs.line(points)
-            # The second search starts where the first ended.
-            found = line.first_met(
-                log_target, line.high if parity else line.low, 1 if parity else 4
-            )
-            stop = stop if found is None else points[found]
-            lines.append((points, line))
-    if stop < sizes.stop:
-        return stop
-    return min([*small, *(points[line.lowest()] for points, line in lines)], key=designs.log_ber)
-
-
 def _most_hops(question: Question, rtol: float | None) -> Solution:
     network, target = question.network, question.log_target
     assert isinstance(network, LikeNetwork)
@@ -179,7 +142,7 @@ def _most_hops(question: Question, rtol: float | None) -> Solution:
         if curve.log_ber[-1] > target and not is_falling(curve):
             break
     met = np.flatnonzero(curve.log_ber <= target) + 1
-    lowest = lowest_hop(curve, curve.rtol)
+    lowest = lowest_hop(curve)
     hops = int(met[-1]) if met.size else lowest
     marginal = (np.abs(curve.log_ber - target) < curve.rel_error)[min(hops, lowest) - 1 :]
     return Solution(

@@ -5,9 +5,8 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import Any, Unpack
 
-from ..analysis.solving import Solution, answer, warn_of_misses
+from ..analysis.solving import Solution, answer, check_question, warn_of_misses
 from ..model.grid import Case, NetworkOptions
-from ..model.limits import tolerance
 from ..model.questions import Question, Target, questions
 from ..report.solution_notes import solution_notes
 from ..report.table import Table
@@ -36,9 +35,12 @@ def solve_sweep(
         As in `sweep`.
     """
     asked = questions(unknown, target_ber, **options)
-    work = partial(answer, rtol=None if rtol is None else tolerance(rtol))
+    for question in asked:
+        check_question(question, rtol)
+    if progress is not None:
+        progress(0, len(asked))
     solutions: list[Solution] = []
-    for solution in ordered_map(work, asked, executor):
+    for solution in ordered_map(partial(answer, rtol=rtol), asked, executor):
         solutions.append(solution)
         if progress is not None:
             progress(len(solutions), len(asked))

@@ -58,6 +58,9 @@ def solve(
     """
     if len(set(unknowns)) > 1:
         raise click.ClickException(f"--for is given {len(unknowns)} times: solve for one at a time")
+    for name in options.keys() & UNKNOWNS[unknowns[0]]:
+        flag = "--" + name.replace("_", "-")
+        raise click.ClickException(f"{flag} contradicts --for {unknowns[0]}: leave it out")
     with open_executor(jobs, scheduler) as executor, progress_bar("Solving") as progress:
         result = solve_sweep(
             unknowns[0],

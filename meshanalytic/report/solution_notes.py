@@ -40,6 +40,9 @@ def _caveats(solution: Solution) -> Iterator[str]:
     elif solution.at_limit:
         end = f"{solution.value:.0f} dB" if solution.unknown == "snr" else _value(solution)
         yield f"The search ends at {end}, where the BER has not reached the target."
+    network = solution.network
+    if solution.unknown == "nodes" and network.hops == 1 and network.topology != "diversity":
+        yield "One hop is a single direct link, which more nodes do not help."
     quantized = getattr(solution.detector, "quantize", None) is not None
     if quantized and solution.target_met and solution.unknown != "hops":
         more = "a higher SNR" if solution.unknown == "snr" else "more nodes"
