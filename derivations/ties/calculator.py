@@ -27,6 +27,7 @@ from .chains import unclipped_errors
 from .laws import each_channel, law_named
 
 RTOL = 1e-6
+SAMPLED_RTOL = 1e-2
 
 
 @cache
@@ -75,6 +76,24 @@ def mesh_of_two(shipped: Any) -> None:
         # Far beyond the promised SNRs, the calculator may decline to give eq. 44.
         if found.log_ber_independent is not None or _is_promised(channel):
             require_close(found.log_ber_independent, believed, point, log=True, rtol=RTOL)
+
+
+@tie(
+    "14, 38",
+    "pjp with N_f = n = 3 on awgn, where it is mrc, at hop 3, up to 10 dB",
+    shipped="meshanalytic.error_probability",
+)
+def predefined_pmf_of_one_pattern(shipped: Any) -> None:
+    _, truth, _ = two_group_errors(3, mirrored_errors(3), mirrored_errors(3))
+    for channel in law_named("awgn").channels():
+        if channel.snr_db > 10:  # sampling takes seconds a point from here on
+            break
+        point = {p: _link_error(channel), **unclipped_errors(3, channel.snr)}
+        with _warnings_for(channel):
+            found = shipped(
+                ma.Mesh(nodes=3, hops=3, channel=channel), ma.PredefinedPmf(min_correct=3)
+            )
+        require_close(found.log_ber, truth, point, log=True, rtol=SAMPLED_RTOL)
 
 
 @tie(

@@ -74,6 +74,7 @@ def corrupted_function(function, factor):
 
 @each(TIES)
 def test_a_flipped_sign_or_wrong_factor_in_the_function_is_caught(check):
-    for factor in (-1, 2, 1 + 1e-5, math.nan):
+    is_sampled = check.name == "calculator.predefined_pmf_of_one_pattern"  # held to 1e-2
+    for factor in (-1, 2, 1.02 if is_sampled else 1 + 1e-5, math.nan):
         with pytest.raises(Refuted):
             check.work(corrupted_function(check.subject(), factor))
