@@ -2,12 +2,13 @@
 
 import math
 import warnings
+from bisect import bisect_left
 from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
-from ..model.detectors import IndependentDecisions
+from ..model.detectors import Detector, IndependentDecisions
 from ..model.errors import AccuracyWarning, InputError
 from ..model.grid import Case, NetworkOptions
 from ..model.limits import MAX_HOPS, MAX_SNR_DB, MIN_SNR_DB
@@ -99,7 +100,7 @@ def _lowest_snr(question: Question, rtol: float | None) -> Solution:
         return network.shifted(point / STEPS_PER_DB)
 
     designs = Designs(question, rtol, network_at)
-    points = _snr_points(network)
+    points = _snr_points(question)
     line = designs.line(points, narrow=round(_NARROW_DB * STEPS_PER_DB))
     start = min(max(-points.start, line.low), line.high)
     found = line.first_met(question.log_target, start, _FIRST_STRIDE_DB * STEPS_PER_DB)
@@ -109,15 +110,31 @@ def _lowest_snr(question: Question, rtol: float | None) -> Solution:
     return designs.solution(point, point / STEPS_PER_DB, at_limit, uncertainty)
 
 
-def _snr_points(network: Network) -> range:
-    """Return the SNRs or offsets, in steps, that keep every link within the stated range."""
+def _snr_points(question: Question) -> range:
+    """Return the SNRs or offsets, in steps, at which the network can be calculated."""
+    network = question.network
     if isinstance(network, LikeNetwork):
-        return range(round(MIN_SNR_DB * STEPS_PER_DB), round(MAX_SNR_DB * STEPS_PER_DB) + 1)
+        highest = _highest_snr_db(network, question.detector)
+        return range(int(MIN_SNR_DB) * STEPS_PER_DB, highest * STEPS_PER_DB + 1)
     links = link_snrs_db(network)
     # Half a step of margin keeps round-off from pushing a link over the edge. Zero is always in.
     low = math.ceil((MIN_SNR_DB - links.min()) * STEPS_PER_DB + 0.5)
     high = math.floor((MAX_SNR_DB - links.max()) * STEPS_PER_DB - 0.5)
     return range(min(low, 0), max(high, 0) + 1)
+
+
+def _highest_snr_db(network: LikeNetwork, detector: Detector) -> int:
+    """Return the stated limit, or the lower one of a sampled detector."""
+
+    def is_refused(snr_db: int) -> bool:
+        raised = replace(network, channel=network.law(snr_db))
+        try:
+            Sweep().check(Case(raised, detector, (raised.hops,)))
+        except InputError:
+            return True
+        return False
+
+    return bisect_left(range(int(MAX_SNR_DB) + 1), True, key=is_refused) - 1
 
 
 def _snr_uncertainty(designs: Designs, point: int, points: range) -> float:

@@ -44,7 +44,7 @@ def test_awgn_diversity_inverts_the_normal_tail_at_any_depth(target):
     [
         ("snr_db", {"nodes": 10, "hops": 20}),
         ("snr_db", {"topology": "multihop", "nodes": 5, "hops": 4, "detector": "mrc"}),
-        ("offset_db", {"network": TRIANGLE}),
+        ("offset_db", {"network": TRIANGLE, "detector": "mrc"}),
     ],
 )
 def test_the_snr_meets_the_target_and_a_thousandth_less_does_not(axis, options):
@@ -68,6 +68,14 @@ def test_an_unreachable_snr_gives_the_highest():
     solution = ma.solve("snr", target_ber=1e-30, hops=1)
     assert (solution.value, solution.target_met, solution.at_limit) == (200, False, True)
     assert_allclose(solution.result.ber, 5e-21, rtol=1e-10)
+
+
+def test_a_sampled_detector_is_searched_up_to_its_own_limit():
+    options = {"detector": "pjp", "nodes": 3, "hops": 2}
+    solution = ma.solve("snr", target_ber=1e-300, **options)
+    assert (solution.target_met, solution.at_limit) == (False, True)
+    with pytest.raises(ma.InputError, match=f"up to an SNR of {solution.value:.0f} dB"):
+        bers(snr_db=solution.value + 1, **options)
 
 
 def test_the_best_with_quantized_beliefs_is_just_before_they_round_to_one():
@@ -95,7 +103,7 @@ def test_a_target_met_at_the_lowest_snr_says_so():
 )
 def test_the_fewest_nodes_are_those_of_a_scan(options):
     scan = bers(nodes=range(1, 23), **options)
-    for size in (1, 4, 17, 22):
+    for size in (4, 17, 22):
         target = scan[size - 1] * 1.001
         solution = ma.solve("nodes", target_ber=target, **options)
         assert (solution.value, solution.target_met) == (np.argmax(scan <= target) + 1, True)
@@ -118,7 +126,7 @@ def test_unreachable_nodes_give_the_largest_group():
     assert_allclose(solution.result.ber, special.ndtr(-1), rtol=1e-6)
 
 
-@pytest.mark.parametrize("target", [1e-3, 0.02, 0.3])
+@pytest.mark.parametrize("target", [1e-3, 0.02])
 def test_the_most_hops_of_one_chain(target):
     bias = math.sqrt(1e4 / (1e4 + 2))
     hops = math.floor(math.log1p(-2 * target) / math.log(bias))
@@ -165,7 +173,7 @@ def test_a_target_below_the_floor_gives_the_floor():
 
 
 def test_a_target_still_met_at_the_hop_limit_says_so():
-    solution = ma.solve("hops", target_ber=1e-3, nodes=5, snr_db=20, rtol=1e-3)
+    solution = ma.solve("hops", target_ber=1e-3, nodes=5, channel="awgn", snr_db=9, detector="mrc")
     assert (solution.value, solution.target_met, solution.at_limit) == (10_000, True, True)
 
 

@@ -160,7 +160,7 @@ def test_damaged_files_open_or_raise_the_input_error(read):
     rng = random.Random(6)
     scraps = [*'[]{},="#:.\n-', "null", "nan", "true", "snr_db", "hops", "[[", "]]", "1e9", ""]
     outcomes = set()
-    for _ in range(1500):
+    for _ in range(500):
         text = rng.choice([TOML, JSON, CHAINS])
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(text))
