@@ -113,7 +113,11 @@ def _invoke(words: list[str], loaded: list[click.Command]) -> int:
 def _with_mend(error: click.ClickException, loaded: list[click.Command]) -> str:
     message = " ".join(line.strip() for line in error.format_message().splitlines())
     message = message[:1].lower() + message[1:] if message[1:2].islower() else message
-    if not isinstance(error, click.UsageError) or ": " in message or "Did you mean" in message:
+    if isinstance(error, click.NoSuchOption):
+        has_mend = bool(error.possibilities)
+    else:
+        has_mend = ": " in message or not isinstance(error, click.UsageError)
+    if has_mend:
         return message
     path = f"meshanalytic {loaded[0].name}" if loaded else "meshanalytic"
     return f"{message.rstrip('.')}: see `{path} --help`"
