@@ -1,5 +1,6 @@
 """From a network and a detector to a scheme that can run."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,8 @@ from .training import Trained, train_destinations, train_mesh
 from .true_pmf import true_pmfs
 
 MAX_PMF_ENTRIES = 2**24
+_LOG_NEVER_TWICE = math.log(1e-10)
+"""No run is long enough to see two failures this rare come together."""
 
 Layout = Sequence[Sequence[Inlet]]
 Place = tuple[int, int | None]
@@ -60,10 +63,16 @@ def effective_detector(network: Network, detector: Detector) -> Detector:
         return detector
     if isinstance(detector, CooperativeMrc):
         return MaximalRatio() if network.hops == 1 else detector
-    independent = network.topology != "mesh" or network.hops == 2
-    if network.hops == 1 or (independent and isinstance(detector, MaximumAPosteriori)):
+    if network.hops == 1 or (isinstance(detector, MaximumAPosteriori) and _map_is_id(network)):
         return IndependentDecisions()
     return detector
+
+
+def _map_is_id(network: Network) -> bool:
+    if network.topology != "mesh" or network.hops == 2:
+        return True  # the senders err independently
+    # With like links the two differ only once two links have failed in one trial.
+    return isinstance(network, Mesh) and network.channel.log_error < _LOG_NEVER_TWICE
 
 
 def check_size(network: Network, detector: Detector) -> None:

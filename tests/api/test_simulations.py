@@ -125,8 +125,7 @@ def test_a_near_tie_goes_to_the_stronger_link(detector, channel):
 @pytest.mark.parametrize("detector", ["id", "mrc", "map", "pjp", "mcs", "pilots"])
 def test_the_ends_of_the_snr_range(detector):
     budget = {"mcs": {"samples": 50}, "pilots": {"pilots": 50}}.get(detector, {})
-    known_gain = "rayleigh-csi" if detector == "map" else "awgn"  # its pmf there takes seconds
-    options = {"topology": ["mesh", "multihop"], "channel": [known_gain, "rayleigh"], "nodes": 4}
+    options = {"topology": ["mesh", "multihop"], "channel": ["awgn", "rayleigh"], "nodes": 4}
     options |= {"detector": detector, "hops": 3, **budget, **fixed(2000)}
     assert not ma.simulate_sweep(snr_db=200, **options)["errors"].any()
     assert_counts_fit(ma.simulate_sweep(snr_db=-100, **options), [0.5] * 4)
