@@ -53,7 +53,7 @@ class Reliability:
 
     def then(self, link: "Reliability") -> "Reliability":
         """Return the reliability after one more link: the biases 1 − 2p multiply."""
-        # p + p′ − 2pp′ = p + p′·(1 − 2p), a sum of positive terms.
+        # The new error is p + p_link·(1 − 2p), a sum of positive terms.
         log_error = float(np.logaddexp(self.log_error, link.log_error + self.log_bias))
         return Reliability(min(log_error, LOG_HALF), self.log_bias + link.log_bias)
 

@@ -1,7 +1,8 @@
 """Both answers, node by node, for networks with an SNR for each link."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def unlike_pass(
         strongest = max(float(links.max()) for links in network.snr_db)
         raise InputError(
             f"a node hears links too narrow and too far apart to calculate (the strongest has "
-            f"{strongest:g} dB): lower the strongest links to 40 dB, where they no longer err"
+            f"{strongest:g} dB): lower the strongest links to 35 dB"
         ) from None
 
 
@@ -161,7 +162,7 @@ def _log_odds(beliefs: list[Reliability]) -> Floats:
     log_odds = np.array([belief.log_odds for belief in beliefs])
     log_odds = np.maximum(log_odds, _LEAST_RATIO * min(log_odds.max(), 1.0))
     order = np.argsort(log_odds)
-    for lower, higher in zip(order, order[1:], strict=False):
+    for lower, higher in pairwise(order):
         if log_odds[higher] <= log_odds[lower] * (1 + _SAME_BELIEF):
             log_odds[higher] = log_odds[lower]
     return log_odds
@@ -228,7 +229,21 @@ def _multihop_pass(
     links = [network.law(snrs[-1]) for snrs in network.snr_db]
     hearing = _Hearing(links, beliefs, detector, resolution)
     rows.convolved = not is_closed_form(hearing.branches)
-    groups = [trues, hearing.beliefs]
-    log_ber, log_believed = log_independent_errors(hearing.branches, groups, resolution)
+    branches = hearing.branches
+    truthful = all(t == CERTAIN or b != CERTAIN for t, b in zip(trues, beliefs, strict=True))
+    if rows.convolved and truthful and not isinstance(detector, MaximalRatio):
+        branches = _direct_paths_clipped(branches, resolution)
+    log_ber, log_believed = log_independent_errors(branches, [trues, hearing.beliefs], resolution)
     rows.add(network.hops, 0, log_ber, hearing.computed(log_believed))
     return rows.finished()
+
+
+def _direct_paths_clipped(branches: list[Branch], resolution: Resolution) -> list[Branch]:
+    """Clip the branches straight from the source where nothing else could outweigh them.
+
+    Under fading they reach γ times further than the others, which one grid serves badly. Such a
+    branch is below −x with probability e^−x at most, and all links fail at once more often.
+    """
+    clipped = sum(branch.log_odds for branch in branches if branch.log_odds < math.inf)
+    clip = clipped - sum(branch.channel.log_error for branch in branches) + resolution.depth + 5
+    return [replace(branch, log_odds=min(branch.log_odds, clip)) for branch in branches]

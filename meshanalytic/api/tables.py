@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from ..analysis.sweeping import Row, Sweep, batches
@@ -69,7 +70,7 @@ def sweep(
                 progress(done, len(work))
 
     axis = "snr_db" if options.get("ebn0_db") is None else "ebn0_db"
-    table = Table("table", rows(), notes=floor_notes(cases), axis=axis)
+    table = Table("table", rows(), notes=partial(floor_notes, cases), axis=axis)
     missed = ~table["rtol_met"]
     if missed.any():
         warnings.warn(

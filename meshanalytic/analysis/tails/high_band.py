@@ -16,6 +16,7 @@ from .nodes import Nodes
 from .resolution import Resolution
 
 OCTAVE = math.log(2)
+_LAST_OCTAVE = 800
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,12 @@ class HighBand:
     @cached_property
     def share(self) -> Complexes:
         """What the low band leaves to this one, at each point."""
-        return self.waves(np.zeros(1))[0]
+        return self.waves(np.zeros(1), np.zeros(1), np.zeros(1))[0]
 
     @property
-    def widest(self) -> float:
-        """The largest |δ| whose wave has any weight in this band."""
-        return self.resolution.width / self.edge / max(2.0 ** min(self.octaves[0], 600) - 1, 1.0)
+    def start(self) -> float:
+        """The lowest frequency, or one beyond every fade where that has no float."""
+        return math.ldexp(self.edge, min(self.octaves[0], _LAST_OCTAVE))
 
     def transform(
         self, weights: Floats, nodes: Nodes, scale: float = 1.0
@@ -56,31 +57,29 @@ class HighBand:
         """Return what the transform of the sum is weighed by, a row a tilt: dt/(π(θ + it))."""
         return self._weight / (tilts[:, None] * np.exp(-self.log_frequency) + 1j)
 
-    def waves(self, offsets: Floats) -> Complexes:
-        """Return exp(−iδt) times its weight in this band: a row for each δ up to `widest`.
+    def waves(self, offsets: Floats, onsets: Floats, rates: Floats) -> Complexes:
+        """Return exp(−iδt) times its weight in this band, with a row for each offset δ.
 
-        The weight is `share`, less a rise from `edge` on that is too slow for the wave to feel,
-        so it ends at t = edge + width/|δ|. Waves vary faster than the points can follow; the values
-        returned make the rule exact for their product with a polynomial in each panel.
+        The weight is `share`, less a rise that is too slow for the wave to feel: it starts at
+        t = onset and is complete at onset + width/rate. Waves vary faster than the points can
+        follow; the values returned make the rule exact for their product with a polynomial in
+        each panel.
         """
-        frequency, low_weight, projection = self._fine_rule
-        progress = np.abs(offsets)[:, None] * (frequency - self.edge) / self.resolution.width
-        fine = np.exp(-1j * offsets[:, None] * frequency) * (
-            self.resolution.fade(progress) - low_weight
+        width, span = self.resolution.width, self.octaves[1] - self.octaves[0]
+        ends = np.clip(
+            onsets + width / np.maximum(rates, 1e-300), 2 * self.edge, self.start * 2**span
         )
-        return (fine.reshape(-1, len(projection)) @ projection).reshape(len(offsets), -1)
+        turns = max(2, math.ceil((np.abs(offsets) * ends).max() / width))
+        fine_order = math.ceil(0.23 * turns * width * span) + self.order // 2
+        frequency = np.exp(np.minimum(self._spread(_gauss(fine_order)[0]), _LAST_OCTAVE * OCTAVE))
+        weight = self.resolution.fade(rates[:, None] * (frequency - onsets[:, None]) / width)
+        weight -= self.resolution.fade(frequency / self.edge - 1)
+        fine = (np.exp(-1j * offsets[:, None] * frequency) * weight).reshape(-1, fine_order)
+        return (fine @ _projection(fine_order, self.order)).reshape(len(offsets), -1)
 
     @cached_property
     def _weight(self) -> Floats:
         return np.outer(np.diff(self.octaves), _gauss(self.order)[1] * OCTAVE / math.pi).ravel()
-
-    @cached_property
-    def _fine_rule(self) -> tuple[Floats, Floats, Complexes]:
-        width = self.octaves[1] - self.octaves[0]
-        fine_order = math.ceil(0.9 * self.resolution.sharpness * width) + self.order // 2
-        frequency = np.exp(np.minimum(self._spread(_gauss(fine_order)[0]), 600.0))
-        low_weight = self.resolution.fade(frequency / self.edge - 1)
-        return frequency, low_weight, _projection(fine_order, self.order)
 
     def _spread(self, x: Floats) -> Floats:
         """Return log t for the fractions `x` of every panel."""
@@ -92,7 +91,7 @@ class HighBand:
 high_band = lru_cache(maxsize=256)(HighBand)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _projection(fine_order: int, order: int) -> Complexes:
     """Return the matrix from values at the fine points to their best polynomial at the others."""
     (fine_x, fine_weight), (x, _) = _gauss(fine_order), _gauss(order)
@@ -102,7 +101,7 @@ def _projection(fine_order: int, order: int) -> Complexes:
     return (coefficients @ legvander(2 * x - 1, order - 1).T).astype(complex)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=128)
 def _gauss(order: int) -> tuple[Floats, Floats]:
     x, weight = leggauss(order)
     return (x + 1) / 2, weight / 2

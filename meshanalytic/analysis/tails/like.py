@@ -1,6 +1,7 @@
 """Tails of a sum of branches that are alike, but for some senders being wrong."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,6 +47,8 @@ def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolut
     channel = branch.channel
     if senders == 1:
         return np.full(len(wrong), channel.log_error)
+    if senders == 2:  # l is odd and rises with λ, so the larger |λ| wins whatever the belief
+        branch = replace(branch, log_odds=math.inf)
     if branch.has_closed_form:
         return channel.log_unclipped_error(
             channel.snr * (senders - 2 * wrong), channel.snr * senders

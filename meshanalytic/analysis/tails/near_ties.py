@@ -8,11 +8,9 @@ import math
 
 import numpy as np
 
-from ...model.arrays import Complexes, Floats
+from ...model.arrays import Booleans, Complexes, Floats
 from .high_band import HighBand
 
-SAME = 1e-13
-"""Sums of beliefs that differ by less, in units of the largest, are an exact tie."""
 _SIDES = np.array([1.0, 0.0, -1.0])
 _PAIR_CHUNK = 1_000_000
 
@@ -26,13 +24,14 @@ def kronecker(first: Complexes, second: Complexes) -> Complexes:
 class NearTies:
     """The products that still count in one band of frequencies.
 
-    `points` holds each branch's top, centre and bottom, by tilt, law and frequency.
+    `points` holds each branch's top, centre and bottom, by tilt, law and frequency. Offsets
+    that differ by less than `same` are equal.
     """
 
     def __init__(
-        self, points: list[Complexes], scales: list[float], half: int, band: HighBand
+        self, points: list[Complexes], scales: list[float], half: int, same: float, band: HighBand
     ) -> None:
-        self._band = band
+        self._band, self._same = band, same
         sizes = [np.abs(branch) for branch in points]
         self._peaks = [size.max(axis=(1, 2, 3)) for size in sizes]
         self._log_bounds = np.log([size.sum(axis=0).max() + 1e-300 for size in sizes])
@@ -45,9 +44,13 @@ class NearTies:
         left_offset, self._left, left_size = self._products(points, scales, indices[:half])
         right_offset, self._right, right_size = self._products(points, scales, indices[half:])
         offset = left_offset[:, None] + right_offset
-        offset[np.abs(offset) < SAME] = 0.0
-        near = np.abs(offset) <= band.widest
-        self._pairs = np.nonzero(near & (left_size[:, None] * right_size > self._negligible))
+        offset[np.abs(offset) < same] = 0.0
+        self._onset, self._rate, live = _fades(np.abs(offset), scales, band)
+        size = left_size[:, None] * right_size * live
+        least = self._negligible
+        if np.count_nonzero(size > least) > 4 * self._most:
+            least = np.partition(size.ravel(), -4 * self._most)[-4 * self._most]
+        self._pairs = np.nonzero(size >= least)
         self._offset = offset[self._pairs]
         self.are_over = not self._offset.size
 
@@ -62,7 +65,11 @@ class NearTies:
         total = np.zeros((len(kernel), self._left.shape[2], self._right.shape[2]))
         for start in range(0, len(self._offset), size):
             left, right = (side[start : start + size] for side in self._pairs)
-            wave = self._band.waves(self._offset[start : start + size])
+            wave = self._band.waves(
+                self._offset[start : start + size],
+                self._onset[left, right],
+                self._rate[left, right],
+            )
             # The pairs are sorted by their left product, so each one's partners are summed first.
             firsts = np.flatnonzero(np.diff(left, prepend=-1))
             partners = np.add.reduceat(self._right[right] * wave[:, None, None], firsts)
@@ -87,11 +94,30 @@ class NearTies:
             order = np.argsort(offset)
             values = kronecker(values[before[order]], points[index][side[order]])
             offset, size = offset[order], bound[kept][order]
-            firsts = np.flatnonzero(np.diff(offset, prepend=-np.inf) >= SAME)
+            firsts = np.flatnonzero(np.diff(offset, prepend=-np.inf) >= self._same)
             if len(firsts) < len(offset):
                 offset, values = offset[firsts], np.add.reduceat(values, firsts)
                 size = np.abs(values).max(axis=(1, 2, 3))
         return offset, values, size
+
+
+def _fades(
+    distance: Floats, scales: list[float], band: HighBand
+) -> tuple[Floats, Floats, Booleans]:
+    """Return when each product may start to fade, how fast, and whether it is left in `band`.
+
+    A branch's masses count at its rough points only from t = width/scale on. Until then they blur
+    a product's offset by up to that scale, so a fade waits until the blur is under half of it.
+    """
+    width = band.resolution.width
+    parted_at = width / np.sort(scales)
+    narrow = parted_at > band.edge
+    blurs = np.concatenate([[0.0], np.cumsum(np.sort(scales)[narrow])])
+    stage = np.searchsorted(blurs, distance / 2, side="right") - 1
+    onset, rate = np.append(parted_at[narrow], band.edge)[stage], distance - blurs[stage]
+    # The band's own start is a slow enough rise for a product that is far from a tie.
+    near = (distance - blurs[-1]) * band.edge < width
+    return onset, rate, near & ((band.start - onset) * rate < width)
 
 
 def _by_choice(values: Complexes) -> Floats:

@@ -110,9 +110,12 @@ def log_independent_errors(
         log_q = log_conditional_errors(branches[0], len(branches), resolution)
         counts = [log_binomial(len(branches), s.log_error, s.log_right) for s, *_ in groups]
         return [float(log_sum(count + log_q)) for count in counts]
-    total = UnlikeSum(branches, resolution)
-    known = {senders: _log_mixed_tail(total, senders) for senders in set(map(tuple, groups))}
-    return [known[tuple(senders)] for senders in groups]
+    # Splitting takes the branches in order, and those that reach furthest are the likeliest cause.
+    order = sorted(range(len(branches)), key=lambda i: (-branches[i].log_odds, -branches[i].spread))
+    total = UnlikeSum([branches[i] for i in order], resolution)
+    ordered = [tuple(senders[i] for i in order) for senders in groups]
+    known = {senders: _log_mixed_tail(total, senders) for senders in set(ordered)}
+    return [known[senders] for senders in ordered]
 
 
 def _log_mixed_tail(total: UnlikeSum, senders: tuple[Reliability, ...]) -> float:
@@ -127,7 +130,8 @@ def _log_mixed_tail(total: UnlikeSum, senders: tuple[Reliability, ...]) -> float
         stack = [piece + sender.log_right for piece in pieces_of_right(masses)]
         wrong = [masses.wrong + sender.log_error] if math.isfinite(sender.log_error) else []
         pieces.append(np.array(stack + wrong))
-    return min(log_split_tail(total, pieces), LOG_HALF)
+    roughly = log_bound + log_fraction if log_fraction > 3 - total.resolution.depth else -math.inf
+    return min(log_split_tail(total, pieces, roughly), LOG_HALF)
 
 
 def _shared_rungs(serves: Booleans) -> Integers:

@@ -32,7 +32,7 @@ class Resolution:
     @property
     def depth(self) -> float:
         """Masses below exp(−depth) of the answer are neglected. Floats end near 36."""
-        return min(self.sharpness, 38.0)
+        return min(self.sharpness, 26 + self.sharpness / 4)
 
     @property
     def noise(self) -> float:

@@ -19,7 +19,8 @@ LEAST_LOG_FRACTION = -9.0
 """A tail further below its bound than this is split. A finer resolution repairs a lesser loss."""
 TOLERABLE_LOSS = 5.0
 """A product whose bound is within this log of the whole answer need not be split further."""
-_MOST_PRODUCTS = 4000
+_BUDGET = 250_000
+"""Products that are evaluated, times the square of the number of branches."""
 
 
 def pieces_of_right(masses: Masses) -> list[Floats]:
@@ -49,7 +50,8 @@ def log_split_tail(total: UnlikeSum, pieces: list[Floats], log_enough: float = -
     root = np.sum(wholes, axis=0)
     queue: list[tuple[float, tuple[int, ...], Floats]] = [(-root.min(), (), root)]
     log_tail, products, steps = -math.inf, 0, 0
-    while queue and products < _MOST_PRODUCTS and steps < 50 * _MOST_PRODUCTS:
+    most = max(20, _BUDGET // len(pieces) ** 2)
+    while queue and products < most and steps < 20 * len(pieces) * most:
         scale = max(log_tail, log_enough)
         negligible = scale - total.resolution.depth - math.log(len(queue))
         if -queue[0][0] < negligible:

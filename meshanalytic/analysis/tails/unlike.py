@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...model.arrays import Complexes, Floats
+from ...model.limits import MAX_JOINT_NODES
 from .branches import Branch, discretize, log_detail
 from .deep_ties import deep_octaves, deep_transform
 from .high_band import OCTAVE, HighBand, high_band
@@ -14,6 +15,8 @@ from .resolution import Resolution
 from .tilting import log_moment, tilt_ladder, tilted
 
 _SPECTRUM_CHUNK = 2_000_000
+_SAME = 1e-13
+"""Sums of beliefs that differ by less, relative to the largest, are an exact tie."""
 
 
 class UnlikeSum:
@@ -29,10 +32,7 @@ class UnlikeSum:
         radii = [branch.radius(negligible) for branch in branches]
         self.unit = max(radii)
         self.scales = [radius / self.unit for radius in radii]
-        bump = max(branch.bump_frequency(resolution) for branch in branches) * self.unit
-        # A wide low band is cheap, and leaves few near-ties to the high one.
-        widening = min(len(branches), 8) * (1 if len(branches) <= 12 else 2**resolution.round)
-        self.edge = resolution.edge_for(max(bump, widening * resolution.width))
+        self.edge = _edge(branches, radii, resolution)
         self._finest = max(
             log_detail(branch, radius) - math.log(radius / self.unit)
             for branch, radius in zip(branches, radii, strict=True)
@@ -56,6 +56,8 @@ class UnlikeSum:
         self.ladder = tilt_ladder(self.masses, len(branches))
         self._low = low_band(resolution, self.edge, math.ceil(sum(self.scales)))
         self._half = len(branches) // 2
+        piled = [s for s, masses in zip(self.scales, self.masses, strict=True) if masses.clipped]
+        self._same = _SAME * max(piled, default=1.0)
 
     def log_moments(self, laws: list[Floats], tilts: Floats) -> list[Floats]:
         """Return log E[exp(−θl)] for each branch, with a row a law and a column a tilt."""
@@ -98,8 +100,11 @@ class UnlikeSum:
         octaves = self._next_octaves(0, 1.0)
         order = math.ceil(self.resolution.sharpness * (0.6 + 0.04 * len(weights) ** 0.5))
         while len(octaves) > 1:
-            band = high_band(self.resolution, self.edge, octaves, order)
-            ties = NearTies(self._rough_points(weights, band), self.scales, self._half, band)
+            parting = octaves[1] - octaves[0] == 1
+            band = high_band(self.resolution, self.edge, octaves, order + order // 2 * parting)
+            ties = NearTies(
+                self._rough_points(weights, band), self.scales, self._half, self._same, band
+            )
             if ties.are_over:
                 break
             total = total + ties.integral(band.kernel(tilts))
@@ -128,6 +133,23 @@ class UnlikeSum:
             return deep_octaves(
                 self.masses, start, log_start - math.log(self.unit), self.resolution
             )
-        if log_start + math.log(min(self.scales)) < math.log(self.resolution.width):
-            return (start, start + 1)  # a narrow branch's rough points are still drawing apart
-        return (start, start + (2 if log_start < self._finest + 1 else 4))
+        # While a narrow branch's rough points draw apart, its transform turns fast.
+        parting = log_start + np.log(self.scales)
+        ahead = -parting[parting < math.log(self.resolution.width)] / OCTAVE
+        width = 2 if log_start < self._finest + 1 else 4
+        return (start, start + max(1, min(width, int(ahead.min(initial=width)))))
+
+
+def _edge(branches: list[Branch], radii: list[float], resolution: Resolution) -> float:
+    """Return where the low band ends. A wide one is cheap, and leaves few near-ties to the high."""
+    count, unit = len(branches), max(radii)
+    widening = min(count, 6.0)
+    if count > MAX_JOINT_NODES:  # too many near-ties to list them all
+        widening = max(widening, min(widening * 4**resolution.round, 1e5 / count**2))
+    needs = [widening * resolution.width]
+    for branch, radius in zip(branches, radii, strict=True):
+        bump = branch.bump_frequency(resolution) * unit
+        # A bump in a far narrower branch is left to the high band, and to refinement.
+        if bump < 200 * resolution.width or radius > unit / 8:
+            needs.append(bump)
+    return resolution.edge_for(max(needs))

@@ -131,6 +131,6 @@ def checked_channel(channel: object) -> Channel:
 
 def channel_law(channel: str | type[Channel]) -> type[Channel]:
     """Return the law that a name such as ``"rayleigh"``, or the class itself, stands for."""
-    if isinstance(channel, type) and issubclass(channel, Channel):
+    if isinstance(channel, type) and channel in CHANNELS.values():
         return channel
     return CHANNELS[one_of("channel", channel, CHANNELS)]

@@ -24,8 +24,9 @@ def _log_excess_ratio(z: Floats, psi: Floats) -> Floats:
 @cache
 def _first_guesses() -> tuple[Floats, Floats]:
     """Tabulate log z against asinh G, on which it is nearly straight for large z."""
-    log_z = np.concatenate([np.linspace(-240, -8, 800), np.linspace(-7.99, 4, 4000), [40.0]])
-    log_z = np.union1d(log_z, np.linspace(4, 40, 400))
+    log_z = np.concatenate(
+        [np.linspace(-240, -8, 800), np.linspace(-7.99, 4, 2400), np.linspace(4.1, 120, 600)]
+    )
     z = np.exp(log_z)
     return np.arcsinh(_log_excess_ratio(z, psi_of_minus(z))), log_z
 
