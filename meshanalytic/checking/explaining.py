@@ -61,7 +61,8 @@ class Explainer:
 
     def _no_errors(self) -> Explanation:
         message = (
-            "There is no error at all: no noise is added, or the bits are compared with themselves."
+            "There is no error at all: the SNR is far higher than stated, no noise is added, or "
+            "the bits are compared with themselves."
         )
         fields = {"kind": "no-errors", "p_value": 1.0, "message": message}
         return Explanation(fields, 0.0, np.full(len(self.points), -np.inf))
@@ -154,7 +155,8 @@ class Explainer:
         side = "better" if offset > 0 else "worse"
         sentences = [
             f"The points are {abs(offset):.2f} ± {max(error, 0.01):.2f} dB {side} than calculated.",
-            *(text for _, _, text in causes),
+            *(text for _, _, text in causes[:1]),
+            *(f"It is the same if {text.partition(': ')[2]}" for _, _, text in causes[1:]),
         ]
         if (self.points.counts.measured > 0).sum() == 1:
             sentences.append("One point fits some offset whatever the cause: simulate more SNRs.")

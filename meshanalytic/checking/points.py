@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.errors import InputError
-from ..model.limits import SNR_OVER_EBN0_DB
+from ..model.limits import SNR_OVER_EBN0_DB, real_number
 from . import cells
 from .columns import Columns, Layout, find_axis, find_layout, lies_above
 from .counting import Counts, describe, read_counts
@@ -21,6 +21,7 @@ from .selection import TABLE, Reading, choose_rows, comparable, find_column
 from .settings import LEVELS, MAX_POINTS, Setting, option_lists, resolve, row_settings, with_option
 
 AXIS_NAMES = {"snr": "γ", "ebn0": "Eb/N0", "esn0": "Es/N0", "offset": "the offset on every link"}
+_SAME_DB = 0.06
 _LABELS = {"mode", "scheme", "code", "coding", "curve", "series", "system", "receiver", "scenario"}
 
 
@@ -87,6 +88,8 @@ def read_points(sheets: list[Sheet], reading: Reading, given: Mapping[str, Any])
     written, level_error, printed_error = _levels(sheet, x, columns.mark)
     levels = written + [_to_gamma(axis, pairs) for pairs in qpsk]
     _check_levels(sheet, x, levels, settings)
+    if x in own:
+        _refuse_other_levels(x, levels, options)
     origin = "as given" if x not in own else f"from {quoted(x)}"
     scale = "a ratio" if is_linear(x) else "in dB"
     parts = [f"{AXIS_NAMES[axis]} ({scale}) {origin}", *describe(layout, reading.trials)]
@@ -126,9 +129,6 @@ def _level_column(
     else:
         x = find_axis(columns, layout, reading, guess=not given)
     if x is not None:
-        if given:
-            unused = f"{quoted(x)} was used in place of --{given[0].replace('_', '-')}."
-            sheet = sheet.noting(unused)
         return sheet, x, "offset" if unlike else _axis_of(x, reading)
     if given:
         return with_option(sheet, given[0], options[given[0]]), given[0], given[0][:-3]
@@ -182,6 +182,18 @@ def _check_levels(sheet: Sheet, x: str, levels: Floats, settings: list[Setting])
         if not low <= levels[row] <= high:
             cause = f"is outside {low:g} to {high:g} dB: mend it, or give x another column"
             raise cells.fault(sheet, x, row, cause)
+
+
+def _refuse_other_levels(x: str, levels: Floats, options: Mapping[str, Any]) -> None:
+    """An axis that is given as well as the file's own must be the same one."""
+    for name in set(LEVELS) & options.keys():
+        shift = _to_gamma(name.removesuffix("_db"), qpsk=False)
+        given = np.array([real_number(name, value, -1e3, 1e3) + shift for value in options[name]])
+        if any(np.abs(given - level).min() > _SAME_DB for level in np.unique(levels)):
+            raise InputError(
+                f"{name} contradicts the file's {quoted(x)}: leave it out, and give axis if that "
+                "column is on another axis, or give where to choose rows"
+            )
 
 
 def _one_curve(sheet: Sheet, keys: list[str], layout: Layout) -> Sheet:

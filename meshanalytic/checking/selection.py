@@ -185,13 +185,21 @@ def _matches(sheet: Sheet, name: str) -> list[str]:
     def path_ends(column: str) -> bool:
         return any(f".{path}".endswith(f".{name}") for path in (column, _unindexed(column)))
 
+    def in_matrix(at: int, column: str) -> bool:
+        rates = (parse_number(cell) for cell in sheet.columns[column])
+        whole = name == sheet.name and all(rate and 0 <= rate.value < 1 for rate in rates)
+        return not sheet.named and (whole or name == f"{sheet.name}.{at}")
+
     names = [*sheet.columns, *sheet.constants]
+    if name not in names:  # points[2].ber and points[*].ber are dotted paths too
+        name = re.sub(r"\[(\d+)\]", r".\1", re.sub(r"\[\*?\]|\.\*", "", name))
     rules = (
         [column for column in names if column == name],
         [column for column in names if column.casefold() == name.casefold()],
         [column for column in names if path_ends(column) and not name.isdigit()],
         [column for column in names if loosely(column) == loosely(name)],
         [column for at, column in enumerate(sheet.columns, 1) if str(at) == name],
+        [column for at, column in enumerate(sheet.columns) if in_matrix(at, column)],
         [column for column in names if column.startswith(f"{name}.")],
     )
     return next((found for found in rules if found), [])

@@ -7,6 +7,7 @@ import click
 from ..api.checks import check_file
 from ..checking.readers.names import AXES
 from ..checking.selection import MODULATIONS
+from ..checking.settings import LEVELS
 from ..checking.verdict import AGREES, DISAGREES, INCONCLUSIVE
 from ..model.grid import NetworkOptions
 from .messages import say
@@ -89,3 +90,9 @@ def check(
         for note in filter(None, result.notes):
             say("note", note)
     return _STATUS[result.verdict]
+
+
+# The other commands have defaults for these. A check assumes none of them.
+for _option in check.params:
+    if isinstance(_option, click.Option) and _option.name in ("hops", *LEVELS):
+        _option.help = (_option.help or "").partition("  [default")[0]

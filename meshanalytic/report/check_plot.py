@@ -17,6 +17,8 @@ _LIKELIEST = "with the likely cause"
 
 def draw_check(contents: Contents, explained: Floats | None, ax: Axes | None) -> Axes:
     """Draw a check. `explained` is the log BER of its best explanation at each row, if any."""
+    if explained is not None and not np.isfinite(explained).any():
+        explained = None
     before = len(ax.lines) if ax else 0
     ax = draw(contents, ax)
     plan = arrange(contents, contents.split_inputs()[1])

@@ -114,6 +114,10 @@ def test_doubt_names_the_option_that_settles_it(data, mend):
     assert mend in refusal(data, hops=1)
 
 
+def test_an_axis_given_twice_must_be_the_same():
+    assert "contradicts" in refusal(HEAD, hops=1, snr_db=0)
+
+
 def test_hops_are_never_assumed():
     assert "give hops" in refusal(HEAD)
 

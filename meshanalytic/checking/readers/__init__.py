@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model.errors import InputError
 from ...support.decoding import decode
-from .matlab import is_octave_text, load_matlab, load_octave_text
+from .matlab import is_matlab, is_octave_text, load_matlab, load_octave_text
 from .packed import read_npy, read_zip
 from .sheet import MAX_ARRAY_BYTES, MAX_DEPTH, MAX_LINES, MAX_TEXT_BYTES, Sheet, check_size
 from .text import read_text
@@ -39,7 +39,7 @@ def read_sheets(data: bytes) -> list[Sheet]:
         return _guarded(".npz or .xlsx", lambda: read_zip(data))
     if data.startswith(b"\x93NUMPY"):
         return _guarded(".npy", lambda: read_npy(data))
-    if data[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM"):
+    if is_matlab(data):
         return _guarded(".mat", lambda: read_tree(load_matlab(data)))
     check_size(len(data), MAX_TEXT_BYTES, "bytes of text")
     text = decode(data)

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, zip_longest
 
 from ...model.errors import InputError
-from .names import AXES, MEASURES, role
+from .names import AXES, MEASURES, is_measured, is_theory, role
 from .numbers import is_blank, parse_number
 from .sheet import MAX_COLUMNS, MAX_TABLES, Sheet, check_size, some
 from .splitting import header_readings
@@ -130,11 +130,26 @@ def _header(above: list[Row], data: list[Row]) -> tuple[list[str] | None, list[R
             used.append(below)
             if len(below.cells) == len(names):
                 names = [" ".join(pair).strip() for pair in zip(names, below.cells, strict=True)]
+        elif below and not below.spaced and _tells_theory_apart(below.cells):
+            names, used = _stacked(names, below.cells), [row, below]
         score = _key_names(names)
         # A title can be cut into the right number of words too, so a real name must vouch for it.
         if score >= best[0] and (score or not (row.spaced or row.comment)):
             best = (score, names, used)
     return best[1], best[2]
+
+
+def _tells_theory_apart(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(is_theory(cell) or is_measured(cell) for cell in cells)
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """Join two rows of a header, in which a name spans the empty cells to its right."""
+    names, span = [], ""
+    for over, under in zip_longest(upper, lower, fillvalue=""):
+        span = over or span
+        names.append(f"{span} {under}".strip() if under else over)
+    return names
 
 
 def _fitted(row: Row, data: list[Row]) -> list[str] | None:

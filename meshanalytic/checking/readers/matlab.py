@@ -12,6 +12,8 @@ from ...model.errors import InputError
 from .sheet import MAX_ARRAY_BYTES, MAX_CELLS, MAX_DEPTH, check_size
 
 _HEADER_BYTES = 128
+_VERSION_4 = re.compile(rb"[\0-\x33]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}[A-Za-z]\w*\0", re.DOTALL)
+_VERSION_5, _VERSION_7_3 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _SPARSE, _OPAQUE = 5, 17
@@ -19,14 +21,20 @@ _CONTAINERS = {1, 2, 3, 16, _OPAQUE}
 _COMPLEX = 0x800
 
 
+def is_matlab(data: bytes) -> bool:
+    """Whether `data` starts as a .mat file does. Version 4 has only its first variable to show."""
+    return data[124:128] in _VERSION_5 + _VERSION_7_3 or bool(_VERSION_4.match(data))
+
+
 def load_matlab(data: bytes) -> dict[str, Any]:
     """Return the variables of a .mat file, with structs as dictionaries."""
     from scipy.io import loadmat
 
     order = "<" if data[126:128] == b"IM" else ">"
-    if data.startswith(b"MATLAB 7.3"):
+    if data[124:128] in _VERSION_7_3:
         raise InputError("a version 7.3 MAT-file is HDF5: save it again with save(..., '-v7')")
-    _Inspector(order).variables(memoryview(data)[_HEADER_BYTES:])
+    if not _VERSION_4.match(data):
+        _Inspector(order).variables(memoryview(data)[_HEADER_BYTES:])
     variables = loadmat(io.BytesIO(data), simplify_cells=True)
     if "None" in variables and len(variables) <= 5:
         raise InputError(

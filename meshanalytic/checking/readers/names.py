@@ -9,8 +9,8 @@ SETTINGS = ("topology", "channel", "detector", "quantize", "belief", "min_correc
 MEASURES = ("ber", "errors")
 
 
-def _any_word(words: str) -> re.Pattern[str]:
-    return re.compile(rf"\b(?:{words})\b")
+def _any_word(words: str, suffix: str = "") -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{words}){suffix}\b")
 
 
 _THEORY = _any_word(
@@ -22,9 +22,10 @@ _MEASURED = _any_word(
     r"|observed|experiment\w*|practical|prac|actual|est|estimated?|仿真\w*"
 )
 _STATISTIC = _any_word(
-    r"ci\d*|conf\w*|low|lower|lo|high|higher|upper|hi|lb|ub|bound|limit|std\w*|sd|se|sem|sigma"
+    r"ci|conf\w*|low|lower|lo|high|higher|upper|hi|lb|ub|bound|limit|std\w*|sd|se|sem|sigma"
     r"|var|variance|dev\w*|diff\w*|delta|rel|relative|abs|absolute|log|log10|target|min|max"
-    r"|threshold|margin|bar|bars|step|start|stop|gap|loss|gain|time|runtime|floor|index|idx"
+    r"|threshold|margin|bar|bars|step|start|stop|gap|loss|gain|time|runtime|floor|index|idx",
+    suffix=r"\d*",
 )
 _NOT_BITS = _any_word(
     r"n?(?:frames?|frm|blocks?|blk|packets?|pkts?|symbols?|syms?|symb|words?|codewords?|bytes?)"
@@ -45,7 +46,9 @@ _ROLES = {
     ),
     "esn0": re.compile(r"\be ?s ?(?:over |to |by )?n ?[0o]|\bsnr per symbol"),
     "snr": re.compile(r"\bsnr|snrs?\b|\bsignal (?:to )?noise|^(?:gamma|γ)(?: db)?$|信噪比"),
-    "errors": _any_word(r"(?:n|num|bit|total)?(?:errors?|errs?)(?:count|cnt|bits?|num)?|^be$"),
+    "errors": _any_word(
+        r"(?:n|num|bit|total)?(?:errors?|errs?|erreurs|errores|fehler)(?:count|cnt|bits?|num)?|^be$"
+    ),
     "trials": _any_word(r"(?:n|num|total)?(?:bits|trials)|(?:n|num|total) ?bit|bit ?(?:count|cnt)"),
     "hops": re.compile(r"^(?:(?:n|num|number of|no of) ?)?hops?(?: count)?$"),
     "nodes": re.compile(r"^(?:(?:n|num|number of|no of) ?)?(?:nodes|branches)(?: (?:per|a) \w+)?$"),

@@ -23,7 +23,7 @@ def split(line: str, delimiter: str) -> list[str]:
     """Return the trimmed cells of `line`."""
     if delimiter == SPACES:
         cells = re.findall(r'"[^"]*"|[^ \t]+(?: (?:dB|%)(?!\S))?', line)
-        return [cell.strip('"').strip() for cell in cells]
+        return [cell.strip('"').strip().removesuffix(":") for cell in cells]
     if delimiter == "&":
         cells = re.split(r"(?<!\\)&", line.rstrip().removesuffix("\\\\"))
     elif '"' in line:

@@ -15,9 +15,11 @@ _BOX_SIDES = str.maketrans("│┃║", "|||")
 _COMMENT = re.compile(r"\s*(?!#(?:DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?|NULL!))(?:#+|%+|//|!)\s*")
 _QUOTED_CELL = re.compile(r'(?:^|(?<=[,;\t]))"(?:[^"]|""){0,1000}"(?=[,;\t]|$)', re.MULTILINE)
 _RULE = re.compile(r"[-=+|:_*~\s\u2500-\u257f]*|\s*(?:\\(?:\w*rule|hline|begin|end)|```|sep=).*")
-_BRACKETED = re.compile(r"(?:(?P<name>[^=:\[]{1,80})[=:])?\s*\[(?P<values>[-+\d.,eE\s]+)\][;,]?\s*")
+_BRACKETED = re.compile(
+    r"(?:(?P<name>[^=:\[]{1,80})[=:])?\s*[\[(](?P<values>[-+\d.,eE\s]+)[\])][;,]?\s*"
+)
 _PAIR = re.compile(
-    r"([^\W\d][\w/ ()\[\].]{0,40}?)\s*[=:]\s*([^\s,;|]+(?:,\d+(?:[eE]-?\d+)?)*(?: ?%)?)"
+    r"([^\W\d][\w/ ()\[\].]{0,40}?)\s*(?:[=:]| is )\s*([^\s,;|]+(?:,\d+(?:[eE]-?\d+)?)*(?: ?%)?)"
 )
 _PROGRESS = re.compile(r"iter: \d+/\d+")
 _AFF3CT = {
