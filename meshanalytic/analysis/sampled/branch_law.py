@@ -84,10 +84,8 @@ class SnrGrid:
         """Return the masses of one link's present γ, whose mean is `snr`."""
         under = np.arange(round(-40 / self.step), 0) * self.step + self._points[0]
         powers = np.concatenate([under, self._points]) - math.log(snr)
-        masses: Floats = self.step * np.exp(
-            np.maximum(_log_power_density(self.law, powers), -300.0)
-        )
-        kept = masses[under.size :]
+        masses = self.step * np.exp(np.maximum(_log_power_density(self.law, powers), -300.0))
+        kept: Floats = masses[under.size :]
         kept[1] += masses[: under.size].sum()
         return kept
 

@@ -109,9 +109,7 @@ def _at_anchors(
                 for grid, chain in zip(grids, chains, strict=True)
             )
             # Interpolation widens the error of the anchors that it uses.
-            results[hop] = faded_error(
-                fine, coarse, rtol if hop < _EVERY_HOP_TO - 1 else 0.6 * rtol
-            )
+            results[hop] = faded_error(fine, coarse, rtol if hop < _EVERY_HOP_TO - 1 else rtol / 2)
     return results
 
 

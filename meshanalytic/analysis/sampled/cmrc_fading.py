@@ -39,8 +39,9 @@ class Branch:
         log_wrong = self.grid.log_error[used[0]]
         snr = self.grid.equivalent[used]
         noise = (tilt * snr) ** 2 / (2 * self.grid.snr[used[1]])
-        shared: Floats = np.log(rows[used[0]]) + np.log(columns[used[1]]) + noise
-        return shared + np.array([log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr])
+        shared = np.log(rows[used[0]]) + np.log(columns[used[1]]) + noise
+        right, wrong = log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr
+        return np.array([shared + right, shared + wrong])
 
     def log_transform(self, tilt: float) -> float:
         """Return log E[exp(−tilt·sum)] of these branches' sum."""
