@@ -65,14 +65,6 @@ def simulated_branch(shipped: Any) -> None:
                 require_close(value, branch_of_llr(), {llr: size, c: log_odds})
 
 
-@tie("39", "λ from l and c", shipped="meshanalytic.analysis.branch.link_llr_of")
-def inverse_branch(shipped: Any) -> None:
-    for log_odds in LOG_ODDS:
-        for share in (1e-9, -0.4, 0.999, -(1 - 1e-14)):
-            found = shipped(share * log_odds, log_odds)
-            require_close(found, _inverse(), {branch: share * log_odds, c: log_odds})
-
-
 @tie("39", "c from P", shipped="meshanalytic.analysis.beliefs.log_odds_of_belief")
 def log_odds_of_belief(shipped: Any) -> None:
     for belief in (0.5 + 2**-53, 0.5001, 0.9, 1 - 2**-53):
@@ -81,7 +73,7 @@ def log_odds_of_belief(shipped: Any) -> None:
 
 @tie(
     "48",
-    "λ and dλ/dl where l is too near c for a float to tell",
+    "λ and dλ/dl from l, even too near c for a float to tell",
     shipped="meshanalytic.analysis.branch.unclip",
 )
 def near_the_clip(shipped: Any) -> None:
@@ -89,7 +81,7 @@ def near_the_clip(shipped: Any) -> None:
     inverse = _inverse()
     formulas = [part.subs(c, branch + headroom) for part in (inverse, inverse.diff(branch))]
     for size in LOG_ODDS:
-        for room in (1e-200, 1e-17, 1e-3, 40.0):
+        for room in (1e-200, 1e-17, 1e-3, 1.0, 40.0, 1e10):
             link, log_slope = shipped(np.array(size), np.array(room))
             require_close(link, formulas[0], {branch: size, headroom: room})
             require_close(log_slope, formulas[1], {branch: size, headroom: room}, log=True)

@@ -10,6 +10,7 @@ from sympy import Expr
 
 import meshanalytic as ma
 from meshanalytic.analysis.beliefs import Reliability
+from meshanalytic.analysis.chain import Transition
 
 from ..check import Refuted, tie
 from ..model import P, gamma, p
@@ -136,7 +137,7 @@ def transition(shipped: Any) -> None:
 @tie(
     "own",
     "the chain's step, against all patterns, n = 3, 4",
-    shipped="meshanalytic.analysis.chain.next_log_counts",
+    shipped="meshanalytic.analysis.chain.Transition.step",
 )
 def step(shipped: Any) -> None:
     for nodes in (3, 4):
@@ -146,7 +147,7 @@ def step(shipped: Any) -> None:
         for channel in law_named("awgn").channels():
             error = evaluate(law_named("awgn").error, {gamma: channel.snr})
             point = {p: error, **unclipped_errors(nodes, channel.snr)}
-            found = shipped(_logs(before, point), _logs(errors, point))
+            found = shipped(Transition(_logs(errors, point)), _logs(before, point))
             for value, count in zip(found, after, strict=True):
                 require_close(value, count, point, log=True)
 
