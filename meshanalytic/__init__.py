@@ -25,6 +25,7 @@ _HOMES = {
     "analysis.slope": ("diversity_order",),
     "analysis.solving": ("Solution", "solve"),
     "api.checks": ("assert_agrees", "check", "check_file"),
+    "api.designs": ("solve_sweep",),
     "api.simulations": ("simulate", "simulate_sweep"),
     "api.tables": ("sweep",),
     "report.check_result": ("CheckResult",),
@@ -89,6 +90,7 @@ __all__ = [
     "simulate",
     "simulate_sweep",
     "solve",
+    "solve_sweep",
     "sweep",
     "tail_probability",
     "wrong_node_distribution",
@@ -107,6 +109,7 @@ if TYPE_CHECKING:
     from .analysis.slope import diversity_order
     from .analysis.solving import Solution, solve
     from .api.checks import assert_agrees, check, check_file
+    from .api.designs import solve_sweep
     from .api.simulations import simulate, simulate_sweep
     from .api.tables import sweep
     from .model.channels import Awgn, Channel, Rayleigh, RayleighCsi

@@ -20,12 +20,6 @@ def branch_llr(llr: Floats | float, log_odds: float) -> Floats:
     return np.copysign(np.logaddexp(0.0, log_excess - np.log1p(np.exp(gap))), llr)
 
 
-def link_llr_of(branch: Floats | float, log_odds: float) -> Floats:
-    """Return the λ that gives the branch log-likelihood `branch`, for |branch| < c."""
-    size = np.asarray(np.abs(branch))
-    return np.copysign(unclip(size, log_odds - size)[0], branch)
-
-
 def unclip(size: Floats, headroom: Floats) -> tuple[Floats, Floats]:
     """Return λ and log(dλ/dl) at l = `size` ≥ 0.
 

@@ -23,7 +23,7 @@ from ..model.grid import Case
 from ..model.limits import tolerance
 from ..model.networks import Diversity, LikeNetwork
 from ..model.pairing import Network, paired
-from ..model.unlike import UnlikeMesh, UnlikeNetwork
+from ..model.unlike import UnlikeMesh, UnlikeMultihop, UnlikeNetwork
 from .like_networks import like_curve, like_pass
 from .logspace import LOG_HALF
 from .results import CLOSED_FORM, CONVOLUTION, Curve, ErrorProbability
@@ -114,7 +114,7 @@ def node_errors(
         nodes.append(
             (*place, ErrorProbability(log_ber, log_independent, float(error), method, rtol))
         )
-    if sampled:
+    if sampled and isinstance(network, UnlikeMultihop):
         from .sampled import sampled_branches
 
         nodes[-1] = (network.hops, 0, sampled_branches(network, rule, rtol))

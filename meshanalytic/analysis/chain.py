@@ -17,11 +17,6 @@ def log_transition(log_q: Floats) -> Floats:
     return log_binomial(len(log_q) - 1, log_q, log_q[::-1])  # 1 − q_m is q_(n−m)
 
 
-def next_log_counts(log_counts: Floats, log_q: Floats) -> Floats:
-    """Return the log pmf of the next group's count."""
-    return Transition(log_q).step(log_counts)
-
-
 class Transition:
     """The chain's step for fixed q_m, at the cost of one matrix-vector product a hop.
 

@@ -155,7 +155,7 @@ def _mesh_pass(
     return LikePass(
         logs=logs,
         numerical=np.array(numerical),
-        operations=1.0 + np.arange(network.hops) * network.nodes**2,
+        operations=1 + np.arange(network.hops, dtype=np.float64) * network.nodes**2,
         final=receiver.rough,
         log_odds=np.array(log_odds),
         log_counts=np.array(all_counts) if counts else None,

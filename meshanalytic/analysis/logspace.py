@@ -9,13 +9,17 @@ from scipy import special
 from ..model.arrays import Floats
 
 LOG_HALF = -math.log(2)
+_SHORT = 200
 
 
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """Return log Σ exp(logs). SciPy's `logsumexp` costs ten times as much on short arrays."""
+    if logs.size <= _SHORT:
+        total: Floats = np.logaddexp.reduce(logs, axis=axis)
+        return total
     peak = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
     with np.errstate(divide="ignore"):
-        total: Floats = np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
+        total = np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
     return total
 
 
@@ -37,6 +41,6 @@ def log_binomial(n: int, log_p: Floats | float, log_not_p: Floats | float) -> Fl
     """Return the log pmf of Binomial(n, p) along a new last axis, from log p and log(1 − p)."""
     count = np.arange(n + 1.0)
     # The floor turns 0·(−inf) into 0.
-    hits = np.multiply.outer(np.maximum(log_p, -1e300), count)
-    misses = np.multiply.outer(np.maximum(log_not_p, -1e300), count[::-1])
+    hits = np.maximum(log_p, -1e300)[..., None] * count
+    misses = np.maximum(log_not_p, -1e300)[..., None] * count[::-1]
     return log_choose(n) + hits + misses

@@ -48,7 +48,7 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
     plus an allowance for the two agreeing by chance, plus rounding. Whole passes are compared, so
     errors that beliefs and the chain carry from hop to hop are counted.
     """
-    resolution = Resolution(max(12.0, round(3 - math.log(rtol))))
+    resolution = Resolution(max(12.0, round(2.2 - math.log(rtol))))
     fine = calculate(resolution)
     size = np.nan_to_num(np.abs(fine.logs)).max(axis=1)
     rounding = np.expm1(np.minimum(_ROUNDING * (size + 4) * np.sqrt(fine.operations), _HOPELESS))

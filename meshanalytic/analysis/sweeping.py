@@ -7,7 +7,7 @@ from typing import Any
 from ..model.errors import InputError
 from ..model.grid import Case
 from ..model.networks import LikeNetwork
-from ..model.unlike import UnlikeMesh, UnlikeNetwork
+from ..model.unlike import UnlikeMesh, UnlikeMultihop, UnlikeNetwork
 from .calculator import calculable, evaluate, is_sampled, node_errors
 
 Row = dict[str, Any]
@@ -33,7 +33,7 @@ class Sweep:
             )
         if self.independent_only and not isinstance(case.network, UnlikeMesh):
             raise InputError("independent_only is for a mesh given as network: leave it out")
-        if is_sampled(rule):
+        if is_sampled(rule) and isinstance(case.network, LikeNetwork | UnlikeMultihop):
             from .sampled import check_size
 
             check_size(case.network, rule)

@@ -159,7 +159,7 @@ def _boosted(beliefs: list[Reliability], boost: float) -> list[Reliability]:
 
 def _log_odds(beliefs: list[Reliability]) -> Floats:
     """Return each belief's c. Those that differ only by rounding are made equal, for ties' sake."""
-    log_odds = np.array([belief.log_odds for belief in beliefs])
+    log_odds: Floats = np.array([belief.log_odds for belief in beliefs])
     log_odds = np.maximum(log_odds, _LEAST_RATIO * min(log_odds.max(), 1.0))
     order = np.argsort(log_odds)
     for lower, higher in pairwise(order):

@@ -67,7 +67,7 @@ class Branch:
 class Masses:
     """The distribution of a branch whose sender is right.
 
-    A *law*, such as `right`, holds log masses: row 0 at +radius·position, row 1 at the mirror image.
+    A *law*, such as `right`, holds log masses: row 0 at radius·position and row 1 at minus that.
     """
 
     branch: Branch

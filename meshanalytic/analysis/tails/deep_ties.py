@@ -38,13 +38,14 @@ def _llr_at(masses: Masses, log_frequency: Floats | float) -> Floats | float:
 def deep_transform(
     weights: Floats, masses: Masses, log_frequency: Floats
 ) -> tuple[Complexes, Complexes, Complexes]:
-    """Return top, centre and bottom, as `HighBand.transform` does, where only the piles are left."""
-    pile = np.zeros(len(log_frequency), dtype=complex)
+    """Return top, centre and bottom, as `HighBand.transform` does, from the piles alone."""
+    pile: Complexes = np.zeros(len(log_frequency), dtype=complex)
     if masses.clipped:
         llr = np.add.outer(_llr_at(masses, log_frequency), _SHIFTS)
         log_ratio = masses.branch.channel.log_llr_survival(llr) - masses.right[0, -1]
         pile = np.exp(np.minimum(log_ratio, _LARGEST_LOG_RATIO)) @ _smoothing()
-    top, bottom = weights[..., 0, -1:] * pile, weights[..., 1, -1:] * pile.conj()
+    top: Complexes = pile * weights[..., 0, -1:]
+    bottom: Complexes = pile.conj() * weights[..., 1, -1:]
     return top, np.zeros_like(top), bottom
 
 

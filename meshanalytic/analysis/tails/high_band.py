@@ -36,7 +36,7 @@ class HighBand:
     @cached_property
     def share(self) -> Complexes:
         """What the low band leaves to this one, at each point."""
-        return self.waves(np.zeros(1), np.zeros(1), np.zeros(1))[0]
+        return self.waves(np.zeros(1), np.zeros(1), np.zeros(1)).ravel()
 
     @property
     def start(self) -> float:
@@ -75,7 +75,8 @@ class HighBand:
         weight = self.resolution.fade(rates[:, None] * (frequency - onsets[:, None]) / width)
         weight -= self.resolution.fade(frequency / self.edge - 1)
         fine = (np.exp(-1j * offsets[:, None] * frequency) * weight).reshape(-1, fine_order)
-        return (fine @ _projection(fine_order, self.order)).reshape(len(offsets), -1)
+        waves: Complexes = fine @ _projection(fine_order, self.order)
+        return waves.reshape(len(offsets), -1)
 
     @cached_property
     def _weight(self) -> Floats:
@@ -84,7 +85,7 @@ class HighBand:
     def _spread(self, x: Floats) -> Floats:
         """Return log t for the fractions `x` of every panel."""
         octaves = np.array(self.octaves, dtype=float)
-        points = octaves[:-1, None] + np.diff(octaves)[:, None] * x
+        points: Floats = octaves[:-1, None] + np.diff(octaves)[:, None] * x
         return points.ravel() * OCTAVE + math.log(self.edge)
 
 

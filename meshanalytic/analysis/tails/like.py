@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,10 +13,19 @@ from .branches import Branch, discretize, log_detail
 from .high_band import OCTAVE, high_band
 from .low_band import low_band
 from .resolution import Resolution, UnresolvableError
-from .tilting import best_tilts, log_moment, looks_resolved, lowest_possible, tilt_ladder, tilted
+from .tilting import (
+    best_tilts,
+    ladder_moments,
+    log_moment,
+    looks_resolved,
+    lowest_possible,
+    tilt_ladder,
+    tilted,
+)
 
 _CHUNK = 100_000
 """Values of the sum's transform that are held at once."""
+_MANY = 16
 
 
 def log_conditional_errors(branch: Branch, senders: int, resolution: Resolution) -> Floats:
@@ -51,11 +61,13 @@ def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolut
         branch = replace(branch, log_odds=math.inf)
     if branch.has_closed_form:
         return channel.log_unclipped_error(
-            channel.snr * (senders - 2 * wrong), channel.snr * senders
+            channel.snr * (senders - 2 * wrong).astype(float), channel.snr * senders
         )
     total = LikeSum(branch, senders, resolution)
     masses = total.masses
-    log_q, log_bound = total.tails([masses.right, masses.wrong], np.array([senders - wrong, wrong]))
+    log_q, log_bound = total.tails(
+        np.array([masses.right, masses.wrong]), np.array([senders - wrong, wrong])
+    )
     # With an even n, a q_m far below its bound is also far below the ties that make up the error
     # rate. It is worth splitting only once the first two resolutions have disagreed.
     if masses.clipped and (senders % 2 or resolution.round >= 2):
@@ -72,7 +84,7 @@ def log_mixed_tail(
     try:
         total = LikeSum(branch, senders, resolution)
         law = total.masses.mixed(log_right, log_error)
-        log_tail, log_bound = total.tails([law], np.array([[senders]]))
+        log_tail, log_bound = total.tails(law[None], np.array([[senders]]))
     except UnresolvableError:
         return None
     return min(float(log_tail[0]), LOG_HALF) if looks_resolved(log_tail, log_bound)[0] else None
@@ -109,7 +121,7 @@ class LikeSum:
             octaves.append(octaves[-1] + width)
         return tuple(octaves)
 
-    def tails(self, laws: list[Floats], counts: Integers) -> tuple[Floats, Floats]:
+    def tails(self, laws: Floats, counts: Integers) -> tuple[Floats, Floats]:
         """Return the log tail of each term, and its log Chernoff bound."""
         tilts, log_bound = self._saddles(laws, counts, self._ladder_bounds(laws, counts))
         return self._tails_at(laws, counts, tilts, log_bound, self.extent), log_bound
@@ -118,12 +130,12 @@ class LikeSum:
         """Return log q_m as a sum over how many of the right branches are in the pile at +c."""
         right = self.senders - wrong
         if self.senders % 2:
-            laws = [*self.masses.split(), self.masses.wrong]
+            laws = np.array([*self.masses.split(), self.masses.wrong])
             piled = np.arange(right + 1)
         else:
             # With half in the pile the sum is at worst a tie, which the pile wins if it is cut
             # off close enough to c. No tilt would show that, so such terms are left out.
-            laws = [*self.masses.split(self.resolution.depth), self.masses.wrong]
+            laws = np.array([*self.masses.split(self.resolution.depth), self.masses.wrong])
             piled = np.arange(self.senders // 2)
         counts = np.array([piled, right - piled, np.full_like(piled, wrong)])
         ladder_bounds = self._ladder_bounds(laws, counts)
@@ -139,58 +151,67 @@ class LikeSum:
         log_tail = self._tails_at(laws, counts[:, kept], tilts[kept], log_bound[kept], self.senders)
         return float(log_sum(log_tail + log_ways[kept]))
 
-    def _ladder_bounds(self, laws: list[Floats], counts: Integers) -> Floats:
-        return counts.T @ np.array([log_moment(law, self.position, self.ladder) for law in laws])
+    def _ladder_bounds(self, laws: Floats, counts: Integers) -> Floats:
+        log_bounds: Floats = counts.T @ ladder_moments(laws, self.masses.nodes, 1.0, self.ladder)
+        return log_bounds
 
     def _saddles(
-        self, laws: list[Floats], counts: Integers, ladder_bounds: Floats
+        self, laws: Floats, counts: Integers, ladder_bounds: Floats
     ) -> tuple[Floats, Floats]:
         def bounds(terms: Booleans, tilts: Floats) -> Floats:
-            moments = np.array([log_moment(law, self.position, tilts) for law in laws])
+            moments = log_moment(laws[:, None, None], self.position, tilts)
             log_bounds: Floats = (counts[:, terms, None] * moments).sum(axis=0)
             return log_bounds
 
         return best_tilts(self.ladder, ladder_bounds, bounds)
 
     def _tails_at(
-        self, laws: list[Floats], counts: Integers, tilts: Floats, log_bound: Floats, extent: int
+        self, laws: Floats, counts: Integers, tilts: Floats, log_bound: Floats, extent: int
     ) -> Floats:
         low = low_band(self.resolution, self.edge, extent)
-        size = max(1, _CHUNK // (len(low.frequency) + (extent + 1) * len(self.high.share)))
+        # The mean over these roots of unity z keeps the coefficient of z^0 in a product of
+        # top·z + centre + bottom/z: the part with as many branches at +c as at −c.
+        circle = _circle(extent + 1)
+        distinct = np.array(sorted(set(tilts.tolist())))
+        rows = np.searchsorted(distinct, tilts)
+        size = max(1, _CHUNK // (len(low.frequency) + circle.shape[1] * len(self.high.share)))
         fraction = np.empty(len(tilts))
-        for start in range(0, len(tilts), size):
-            chunk = slice(start, start + size)
-            powers = counts[:, chunk]
-            weights = tilted(np.array(laws)[:, None], self.position, tilts[chunk])[0]
-            weights = weights.reshape(-1, 2, len(self.position))
-            spectrum = _product(low.transform(weights, self.masses.nodes), powers)
-            whole = (spectrum * low.kernel(tilts[chunk])).sum(axis=1)
-            whole += self._high_part(weights, powers, tilts[chunk], extent)
-            fraction[chunk] = whole.real
+        for start in range(0, len(distinct), size):
+            chunk, terms = distinct[start : start + size], (rows >= start) & (rows < start + size)
+            weights = tilted(laws[:, None], self.position, chunk)
+            points = np.stack(self.high.transform(weights, self.masses.nodes), axis=-1)
+            high = (points.reshape(-1, 3) @ circle).reshape(len(points), -1)
+            high_kernel = self.high.kernel(chunk) * (self.high.share / circle.shape[1])
+            transforms = np.hstack([low.transform(weights, self.masses.nodes), high])
+            kernel = np.hstack([low.kernel(chunk), high_kernel.repeat(circle.shape[1], axis=1)])
+            fraction[terms] = self._parseval(
+                transforms.reshape(len(laws), *kernel.shape),
+                kernel,
+                counts[:, terms],
+                rows[terms] - start,
+            )
         return log_bound + np.log(np.maximum(fraction, self.resolution.noise))
 
-    def _high_part(
-        self, weights: Floats, powers: Integers, tilts: Floats, extent: int
-    ) -> Complexes:
-        """Integrate the part of the product in which as many branches lie at +c as at −c."""
-        top, centre, bottom = self.high.transform(weights, self.masses.nodes)
-        kernel = self.high.kernel(tilts) * self.high.share
-        largest = _product(np.abs(top) + np.abs(centre) + np.abs(bottom), powers) * np.abs(kernel)
-        live = np.flatnonzero(largest.max(axis=0) > 1e-4 * math.exp(-self.resolution.depth))
-        if not live.size:
-            return np.zeros(len(tilts), dtype=complex)
-        # The mean over roots of unity z keeps the coefficient of z^0, and no other that has mass.
-        z = np.exp(np.arange(extent + 1) * (2j * math.pi / (extent + 1)))
-        parts = np.stack([top, centre, bottom], axis=-1)[:, : live[-1] + 1]
-        circle = parts.reshape(-1, 3) @ np.array([z, np.ones_like(z), z.conj()])
-        balanced = _product(circle.reshape(len(parts), -1), powers).reshape(len(tilts), -1, len(z))
-        part: Complexes = (balanced.sum(axis=-1) * kernel[:, : live[-1] + 1]).sum(axis=1) / len(z)
-        return part
+    def _parseval(
+        self, transforms: Complexes, kernel: Complexes, counts: Integers, rows: Integers
+    ) -> Floats:
+        """Sum each term's product of powers against the kernel. `rows` gives each term's tilt."""
+        if self.senders > _MANY:  # most frequencies have died out
+            least = (1e-4 * math.exp(-self.resolution.depth)) ** (1 / self.senders)
+            live = np.abs(transforms).max(axis=(0, 1)) > least
+            transforms, kernel = transforms[..., live], kernel[:, live]
+        size = max(1, _CHUNK // kernel.shape[1])
+        sums = []
+        for start in range(0, len(rows), size):
+            chunk = slice(start, start + size)
+            product = kernel[rows[chunk]]
+            for law, count in zip(transforms, counts, strict=True):
+                product *= law[rows[chunk]] ** count[chunk, None]
+            sums.append(product.real.sum(axis=1))
+        return np.concatenate(sums)
 
 
-def _product(transforms: Complexes | Floats, powers: Integers) -> Complexes:
-    """Raise each law's rows, one a term, to that term's power, and multiply the laws together."""
-    product: Complexes = (
-        (transforms ** powers.reshape(-1, 1)).reshape(*powers.shape, -1).prod(axis=0)
-    )
-    return product
+@lru_cache(maxsize=8)
+def _circle(points: int) -> Complexes:
+    z = np.exp(np.arange(points) * (2j * math.pi / points))
+    return np.array([z, np.ones_like(z), z.conj()])

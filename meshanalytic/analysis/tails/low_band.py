@@ -49,7 +49,8 @@ class LowBand:
         decay = np.maximum(tilts, 1e-200)[:, None]
         far_end = np.expm1(-decay * self.half_period)
         numerator = np.where(np.arange(len(self.frequency)) % 2, 2 + far_end, -far_end)
-        return numerator * self.weight / (decay + 1j * self.frequency)
+        kernel: Complexes = numerator * self.weight / (decay + 1j * self.frequency)
+        return kernel
 
 
 @lru_cache(maxsize=16)
@@ -62,7 +63,7 @@ def low_band(resolution: Resolution, edge: float, extent: float) -> LowBand:
     cells = min(
         odd << max(0, math.ceil(math.log2(4 * count / odd))) for odd in (1, 3, 5, 9, 15, 25)
     )
-    frequency = np.arange(count) * (math.pi / half_period)
+    frequency = np.arange(count, dtype=np.float64) * (math.pi / half_period)
     weight = resolution.fade(frequency / edge - 1) / half_period
     weight[0] /= 2
     blur = _BLUR * 2 * math.pi * np.arange(count) / cells

@@ -39,14 +39,14 @@ def log_pattern_errors(
     """
     if len(set(branches)) == 1:
         wrong = _by_pattern([np.array([0.0, 1.0])] * len(branches)).astype(int)
-        return log_conditional_errors(branches[0], len(branches), resolution)[wrong]
+        return log_conditional_errors(branches[0], len(branches), resolution).take(wrong)
     if is_closed_form(branches):
         snrs = [branch.channel.snr for branch in branches]
         net = _by_pattern([np.array([snr, -snr]) for snr in snrs])
         return branches[0].channel.log_unclipped_error(net, sum(snrs))
     total = UnlikeSum(branches, resolution)
     laws = [np.array([masses.right, masses.wrong]) for masses in total.masses]
-    bounds = _by_pattern(total.log_moments(laws, total.ladder))
+    bounds = _by_pattern(total.ladder_moments(laws))
     # Of a pattern and its opposite, the one whose sum leans positive is computed.
     first = np.arange(len(bounds) // 2)
     lean = bounds.min(axis=1) + bounds[:, 1]
@@ -121,7 +121,7 @@ def log_independent_errors(
 def _log_mixed_tail(total: UnlikeSum, senders: tuple[Reliability, ...]) -> float:
     pairs = list(zip(total.masses, senders, strict=True))
     laws = [masses.mixed(sender.log_right, sender.log_error)[None] for masses, sender in pairs]
-    tilt, log_bound = saddle(total, laws, np.sum(total.log_moments(laws, total.ladder), axis=0)[0])
+    tilt, log_bound = saddle(total, laws, np.sum(total.ladder_moments(laws), axis=0)[0])
     log_fraction = math.log(total.fractions(laws, tilt).item())
     if log_fraction >= LEAST_LOG_FRACTION:
         return min(log_bound + log_fraction, LOG_HALF)

@@ -44,7 +44,7 @@ def log_split_tail(total: UnlikeSum, pieces: list[Floats], log_enough: float = -
 
     The accuracy is relative to the tail or to exp(`log_enough`), whichever is larger.
     """
-    moments = total.log_moments(pieces, total.ladder)
+    moments = total.ladder_moments(pieces)
     wholes = [log_sum(moment, axis=0) for moment in moments]
     unsplit = [log_sum(stack, axis=0)[None] for stack in pieces]
     root = np.sum(wholes, axis=0)

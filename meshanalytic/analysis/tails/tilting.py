@@ -5,25 +5,27 @@ Tilts are in the unit of a sum's largest radius; a branch's own radius in that u
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
-from ...model.arrays import Booleans, Floats
+from ...model.arrays import Booleans, Floats, Integers
 from .branches import Masses
+from .nodes import Nodes
 
 _FLOOR = -120.0
 """Tilted masses are held above exp(_FLOOR), which keeps slow subnormal numbers out of products."""
-_FLAT_ENOUGH = 4.0
+_STEEPEST_FACTOR = 220.0
+_FLAT_ENOUGH = 5.0
 _ZOOM = np.linspace(0.0, 1.0, 7)
 _MOST_ZOOMS = 30
 
 
-def tilted(law: Floats, position: Floats, tilts: Floats) -> tuple[Floats, Floats]:
-    """Return `law` times exp(−tilt·l) for each tilt, scaled to sum to 1, and the log of each sum."""
-    weights, log_peak = _tilted_masses(law, position, tilts)
-    total = weights.sum(axis=(-2, -1))
-    weights /= total[..., None, None]
-    return weights, log_peak + np.log(total)
+def tilted(law: Floats, position: Floats, tilts: Floats) -> Floats:
+    """Return `law` times exp(−tilt·l) for each tilt, scaled to sum to 1."""
+    weights, _ = _tilted_masses(law, position, tilts)
+    weights /= weights.sum(axis=(-2, -1), keepdims=True)
+    return weights
 
 
 def log_moment(law: Floats, position: Floats, tilts: Floats) -> Floats:
@@ -33,8 +35,24 @@ def log_moment(law: Floats, position: Floats, tilts: Floats) -> Floats:
     return log_total
 
 
+def ladder_moments(laws: Floats, nodes: Nodes, scale: float, ladder: Floats) -> Floats:
+    """Return `log_moment` with a row a law and a column a rung, as one product where that fits."""
+    if ladder[-1] * scale > _STEEPEST_FACTOR:
+        return log_moment(laws[:, None], nodes.position * scale, ladder)
+    flat = laws.reshape(len(laws), -1)
+    log_peak = flat.max(axis=1, keepdims=True)
+    masses = np.exp(np.maximum(flat - log_peak, -3 * _STEEPEST_FACTOR))
+    log_total: Floats = np.log(masses @ _factors(nodes, scale, tuple(ladder.tolist()))) + log_peak
+    return log_total
+
+
+@lru_cache(maxsize=32)
+def _factors(nodes: Nodes, scale: float, ladder: tuple[float, ...]) -> Floats:
+    return np.exp(np.outer(np.concatenate([-nodes.position, nodes.position]) * scale, ladder))
+
+
 def _tilted_masses(law: Floats, position: Floats, tilts: Floats) -> tuple[Floats, Floats]:
-    exponent = law + np.multiply.outer(tilts, np.array([-position, position]))
+    exponent = law + tilts[..., None, None] * np.array([-position, position])
     log_peak = exponent.max(axis=(-2, -1))
     exponent -= log_peak[..., None, None]
     return np.exp(np.maximum(exponent, _FLOOR, out=exponent), out=exponent), log_peak
@@ -48,7 +66,7 @@ def tilt_ladder(branches: list[Masses], count: int) -> Floats:
     if any(masses.branch.mrc for masses in branches):
         top *= 4
     bottom = 0.7 / math.sqrt(count)
-    return np.concatenate([[0.0], bottom * 1.5 ** np.arange(math.log(top / bottom, 1.5) + 2)])
+    return np.concatenate([[0.0], bottom * 1.5 ** np.arange(math.log(top / bottom, 1.5) + 1)])
 
 
 def lowest_possible(log_bounds: Floats) -> Floats:
@@ -81,7 +99,7 @@ def best_tilts(
     return tilts, least
 
 
-def _best_rungs(log_bounds: Floats) -> tuple[Floats, Floats, Floats]:
+def _best_rungs(log_bounds: Floats) -> tuple[Floats, Floats, Integers]:
     around = log_bounds.argmin(axis=1) + np.array([[-1], [0], [1]])
     around = np.minimum(np.maximum(around, 0), log_bounds.shape[1] - 1)
     below, best, above = log_bounds[np.arange(len(log_bounds)), around]

@@ -12,7 +12,7 @@ from .high_band import OCTAVE, HighBand, high_band
 from .low_band import low_band
 from .near_ties import NearTies, kronecker
 from .resolution import Resolution
-from .tilting import log_moment, tilt_ladder, tilted
+from .tilting import ladder_moments, log_moment, tilt_ladder, tilted
 
 _SPECTRUM_CHUNK = 2_000_000
 _SAME = 1e-13
@@ -59,6 +59,13 @@ class UnlikeSum:
         piled = [s for s, masses in zip(self.scales, self.masses, strict=True) if masses.clipped]
         self._same = _SAME * max(piled, default=1.0)
 
+    def ladder_moments(self, laws: list[Floats]) -> list[Floats]:
+        """Return `log_moments` at the rungs of the ladder."""
+        return [
+            ladder_moments(stack, masses.nodes, scale, self.ladder)
+            for stack, masses, scale in zip(laws, self.masses, self.scales, strict=True)
+        ]
+
     def log_moments(self, laws: list[Floats], tilts: Floats) -> list[Floats]:
         """Return log E[exp(−θl)] for each branch, with a row a law and a column a tilt."""
         return [
@@ -79,7 +86,7 @@ class UnlikeSum:
         for start in range(0, len(tilts), size):
             chunk = tilts[start : start + size]
             weights = [
-                tilted(stack, position, chunk[:, None])[0]
+                tilted(stack, position, chunk[:, None])
                 for stack, position in zip(laws, self._positions, strict=True)
             ]
             both = self._low_part(weights, chunk) + self._high_part(weights, chunk)
@@ -92,7 +99,8 @@ class UnlikeSum:
             spectrum = self._low.transform(stack, masses.nodes, self.scales[index])
             side = int(index >= self._half)
             halves[side] = kronecker(halves[side], spectrum.reshape(*stack.shape[:2], -1))
-        return halves[0].view(float) @ halves[1].conj().view(float).transpose(0, 2, 1)
+        real_part: Floats = halves[0].view(float) @ halves[1].conj().view(float).transpose(0, 2, 1)
+        return real_part
 
     def _high_part(self, weights: list[Floats], tilts: Floats) -> Floats | float:
         """Climb in frequency, a panel at a time, until no near-tie is left."""

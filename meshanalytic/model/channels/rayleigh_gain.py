@@ -22,10 +22,10 @@ _SERIES = np.cumprod(-np.arange(1.0, 36.0, 2.0))[::-1] * -1  # ..., 15, -3, 1
 def psi_of_minus(z: Floats) -> Floats:
     """Return ψ(−z) = 1 − z·Q(z)/φ(z) for z ≥ 0."""
     psi = np.asarray(1 - ROOT_2PI / 2 * z * special.erfcx(z / math.sqrt(2)))
-    far = z > _SERIES_FROM
-    if np.any(far):  # the difference above loses z² in accuracy; its asymptotic series does not
+    far = np.asarray(z > _SERIES_FROM)
+    if far.any():  # the difference above loses z² in accuracy; its asymptotic series does not
         inverse_square = np.asarray(z)[far] ** -2.0
-        psi[far] = inverse_square * np.polyval(_SERIES, inverse_square)
+        psi[far] = inverse_square * (np.vander(inverse_square, len(_SERIES)) @ _SERIES)
     return psi
 
 
