@@ -16,13 +16,14 @@ from .offsets import best_offset, named_causes
 from .points import Points
 
 _FREE_OFFSET_COST = 5.0
+_UNUSUAL_COST = 4.0
 _HOPELESS = 40.0
 """A deviance at one point that no fit can have."""
 _OUTCLASSED = 12.0
 _SAMPLED_WITHIN = math.log(4)
 _MOST_REPORTED = 5
 _PROBE_RTOL = 0.1
-_SAMPLED_RTOL = 0.02
+_SAMPLED_RTOL = 0.01
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,16 @@ class Explainer:
         """Return the mistakes that fit, best first. The rarer are tried only if they must be."""
         if not self.points.counts.measured.any():
             return [self._no_errors()]
-        common = list(common_mistakes(self.points))
-        found = self._fitting(common, self.calculator)
+        quick = list(common_mistakes(self.points))
+        usual = [mistake for mistake in quick if mistake.cost < _UNUSUAL_COST]
+        found = self._fitting(usual, self.calculator)
         offset = self._offset()
         if not found and not (offset and offset.fields["cause"]):
-            pairs = (pair for one in common if one.cost < 4 for pair in with_mixed_axes(one))
-            found = self._fitting(pairs, self.calculator)
-            if not found and self._is_near(_SAMPLED_WITHIN / (4 if offset else 1)):
-                found = self._fitting(sampled_mistakes(self.points), Calculator(_SAMPLED_RTOL))
+            rare = [mistake for mistake in quick if mistake.cost >= _UNUSUAL_COST]
+            rare += [pair for mistake in usual for pair in with_mixed_axes(mistake)]
+            found = self._fitting(rare, self.calculator)
+            if self._is_near(_SAMPLED_WITHIN / (4 if found or offset else 1)):
+                found += self._fitting(sampled_mistakes(self.points), Calculator(_SAMPLED_RTOL))
         return _ranked([*found, offset] if offset else found)
 
     def _no_errors(self) -> Explanation:

@@ -81,3 +81,10 @@ def test_where_nothing_fits_it_says_so(count):
     result = explained(LINK, count=count)
     assert result.explanations == []
     assert "Nothing that was tried fits" in " ".join(result.notes)
+
+
+def test_a_sampled_detector_is_tried_where_nothing_usual_fits():
+    said = {"topology": "multihop", "nodes": 2, "hops": 2, "channel": "rayleigh-csi"}
+    ber = ma.sweep(snr_db=[0, 12], detector="cmrc", **said)["ber"]
+    result = ma.check(snr_db=[0, 12], errors=np.round(1e6 * ber), trials=1e6, **said)
+    assert result.explanations[0].get("detector") == "cmrc"
