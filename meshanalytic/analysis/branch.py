@@ -17,7 +17,8 @@ def branch_llr(llr: Floats | float, log_odds: float) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         gap = np.where(low < high, low - high, 0.0)
         log_excess = low + np.log(-np.expm1(-low)) + np.log(-np.expm1(-high))
-    return np.copysign(np.logaddexp(0.0, log_excess - np.log1p(np.exp(gap))), llr)
+    branch: Floats = np.copysign(np.logaddexp(0.0, log_excess - np.log1p(np.exp(gap))), llr)
+    return branch
 
 
 def unclip(size: Floats, headroom: Floats) -> tuple[Floats, Floats]:

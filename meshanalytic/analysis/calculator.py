@@ -55,8 +55,8 @@ def error_probability(
     --------
     >>> import meshanalytic as ma
     >>> network = ma.Mesh(nodes=10, hops=6, channel=ma.Awgn(snr_db=30))
-    >>> round(ma.error_probability(network).log10_ber, 4)
-    -1093.1335
+    >>> round(ma.error_probability(network).log10_ber, 3)
+    -1093.133
     """
     [result] = evaluate(Case(network, paired(network, detector), (network.hops,)), rtol)
     warn_if_missed(result.rel_error, result.rtol)

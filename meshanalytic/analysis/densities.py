@@ -72,7 +72,7 @@ def branch_density(
     --------
     >>> import meshanalytic as ma
     >>> ma.branch_density([-1, 0, 1, 3], ma.Awgn(snr_db=3), belief=0.9).round(4)
-    array([0.0518, 0.0651, 0.1409, 0.    ])
+    array([0.0454, 0.0651, 0.1234, 0.    ])
     """
     log_odds = log_odds_of_belief(belief)
     values = _points("branch", branch)

@@ -107,7 +107,7 @@ def wrong_node_distribution(
     >>> import meshanalytic as ma
     >>> ma.wrong_node_distribution(ma.Mesh(nodes=2, hops=2, channel=ma.Awgn(snr_db=3))).round(3)
     array([[0.848, 0.145, 0.006],
-           [0.838, 0.119, 0.043]])
+           [0.846, 0.111, 0.043]])
     """
     if not isinstance(network, Mesh | Multihop):
         raise InputError("network must be a Mesh or a Multihop; an UnlikeMesh has joint_pmf")

@@ -43,4 +43,5 @@ def log_binomial(n: int, log_p: Floats | float, log_not_p: Floats | float) -> Fl
     # The floor turns 0·(−inf) into 0.
     hits = np.maximum(log_p, -1e300)[..., None] * count
     misses = np.maximum(log_not_p, -1e300)[..., None] * count[::-1]
-    return log_choose(n) + hits + misses
+    log_pmf: Floats = log_choose(n) + hits + misses
+    return log_pmf

@@ -3,7 +3,8 @@
 Deep in its pile a branch falls short of c by u = 2·sinh(c)·exp(−λ), and at 60 dB that is
 exp(−1e6). Frequencies of that order exist only as logarithms. There E[exp(itu)] is the survival
 function of λ near x = log(2t·sinh c), slightly smoothed: a survival exp(−αλ) gives
-exp(−αx)·Γ(1 + α)·exp(iπα/2).
+exp(−αx)·Γ(1 + α)·exp(iπα/2). The part beyond the survival itself, which breaks the tie, is of the
+order of α = 1/γ, so it is taken from the density and not from differences.
 """
 
 import math
@@ -23,10 +24,10 @@ _LARGEST_LOG_RATIO = 60.0
 
 @cache
 def _smoothing() -> Complexes:
-    """Return weights on the survival at x + _SHIFTS that give the factor above for small α."""
-    rate = 0.25 * np.exp(2j * math.pi * np.arange(48) / 48) + 0.1
-    rate = np.concatenate([rate, 0.05 * (rate - 0.1), [0.0] * 12])
-    factor = special.gamma(1 + rate) * np.exp(0.5j * math.pi * rate)
+    """Return weights on the density at x + _SHIFTS that give that part for small α."""
+    circle = np.exp(2j * math.pi * np.arange(48) / 48)
+    rate = np.concatenate([0.25 * circle + 0.1, 0.02 * circle])
+    factor = (special.gamma(1 + rate) * np.exp(0.5j * math.pi * rate) - 1) / rate
     weights: Complexes = np.linalg.lstsq(np.exp(-np.outer(rate, _SHIFTS)), factor, rcond=1e-15)[0]
     return weights
 
@@ -41,9 +42,12 @@ def deep_transform(
     """Return top, centre and bottom, as `HighBand.transform` does, from the piles alone."""
     pile: Complexes = np.zeros(len(log_frequency), dtype=complex)
     if masses.clipped:
-        llr = np.add.outer(_llr_at(masses, log_frequency), _SHIFTS)
-        log_ratio = masses.branch.channel.log_llr_survival(llr) - masses.right[0, -1]
-        pile = np.exp(np.minimum(log_ratio, _LARGEST_LOG_RATIO)) @ _smoothing()
+        channel, llr = masses.branch.channel, np.asarray(_llr_at(masses, log_frequency))
+        logs = np.column_stack(
+            [channel.log_llr_survival(llr), channel.log_llr_density(llr[:, None] + _SHIFTS)]
+        )
+        ratios = np.exp(np.minimum(logs - masses.right[0, -1], _LARGEST_LOG_RATIO))
+        pile = ratios[:, 0] + ratios[:, 1:] @ _smoothing()
     top: Complexes = pile * weights[..., 0, -1:]
     bottom: Complexes = pile.conj() * weights[..., 1, -1:]
     return top, np.zeros_like(top), bottom

@@ -68,4 +68,5 @@ class Resolution:
         """
         x = np.clip(fraction, 0.0, 1.0)
         root = math.sqrt(self.sharpness)
-        return 0.5 - special.erf(root * (np.sqrt(x) - np.sqrt(1 - x))) * (0.5 / math.erf(root))
+        rise: Floats = special.erf(root * (np.sqrt(x) - np.sqrt(1 - x)))
+        return 0.5 - rise * (0.5 / math.erf(root))

@@ -48,7 +48,9 @@ def ladder_moments(laws: Floats, nodes: Nodes, scale: float, ladder: Floats) -> 
 
 @lru_cache(maxsize=32)
 def _factors(nodes: Nodes, scale: float, ladder: tuple[float, ...]) -> Floats:
-    return np.exp(np.outer(np.concatenate([-nodes.position, nodes.position]) * scale, ladder))
+    both_sides = np.concatenate([-nodes.position, nodes.position]) * scale
+    factors: Floats = np.exp(np.outer(both_sides, ladder))
+    return factors
 
 
 def _tilted_masses(law: Floats, position: Floats, tilts: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,56 @@
+"""Sweeps."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import meshanalytic as ma
+from meshanalytic.analysis import like_networks
+
+
+def test_every_combination_gets_its_own_row():
+    table = ma.sweep(
+        topology=["mesh", "multihop"], nodes=np.array([2, 5]), hops=[4, 1], snr_db=[0, 9]
+    )
+    assert len(table) == 16
+    for row in table:
+        kind = ma.Mesh if row["topology"] == "mesh" else ma.Multihop
+        network = kind(nodes=row["nodes"], hops=row["hops"], channel=ma.Rayleigh(row["snr_db"]))
+        assert_allclose(row["ber"], ma.error_probability(network).ber, rtol=1e-6, atol=0)
+
+
+def test_hops_after_the_beliefs_settle_need_no_convolution(monkeypatch):
+    calls = []
+    real = like_networks.log_conditional_errors
+    monkeypatch.setattr(
+        like_networks, "log_conditional_errors", lambda *given: calls.append(1) or real(*given)
+    )
+    ma.sweep(hops=range(1, 31))
+    short = len(calls)
+    ma.sweep(hops=range(1, 301))
+    assert 0 < short == len(calls) - short
+
+
+def test_workers_change_nothing_and_progress_reaches_the_end():
+    options, seen = {"snr_db": range(6), "hops": range(1, 11)}, []
+    with ThreadPoolExecutor(2) as executor:
+        shared = ma.sweep(executor=executor, progress=lambda *step: seen.append(step), **options)
+    assert shared.rows == ma.sweep(**options).rows
+    assert seen == [(done, len(seen)) for done in range(1, len(seen) + 1)]
+    assert len(seen) > 1
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"detector": ["id", "pilots"]}, "simulate it"),
+        ({"detector": ["id", "map"], "nodes": 500}, "map"),
+        ({"per_node": True}, "per_node needs"),
+        ({"independent_only": True}, "independent_only is for"),
+    ],
+)
+def test_a_bad_case_is_refused_before_any_is_calculated(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        ma.sweep(snr_db=range(20), progress=lambda *_: pytest.fail("it began"), **options)

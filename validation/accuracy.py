@@ -1,0 +1,148 @@
+"""Show that `rel_error` is honest: ``python -m validation.accuracy``.
+
+Seeded random networks are calculated at the default tolerance, and held against a far finer run or
+against a closed form. The command fails if any is further off than it said, or misses 1e-6.
+"""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import click
+import numpy as np
+from mpmath import mp
+
+import meshanalytic as ma
+from meshanalytic.model.channels import CHANNELS
+from meshanalytic.model.networks import TOPOLOGIES, LikeNetwork
+from meshanalytic.model.pairing import Network
+
+from .closed_forms import mrc_error
+
+FINE_RTOL = 1e-10
+
+
+@dataclass(frozen=True)
+class Finding:
+    """How far one network's result is from a better one, and how far it said it might be."""
+
+    network: str
+    distance: float
+    rel_error: float
+
+    @property
+    def sound(self) -> bool:
+        """Whether the estimate covers the distance and meets the default tolerance."""
+        return self.distance <= self.rel_error <= 1e-6
+
+
+def like_against_finer(seed: int, most_nodes: int = 128) -> Finding:
+    """Hold a random network with like links against a finer run."""
+    rng = np.random.default_rng([1, seed])
+    return _against_finer(_like_network(rng, list(CHANNELS), most_nodes), _detector(rng))
+
+
+def like_against_closed_form(seed: int, most_nodes: int = 32) -> Finding:
+    """Hold a random ``mrc`` network against finite sums in mpmath."""
+    rng = np.random.default_rng([2, seed])
+    network = _like_network(rng, ["rayleigh-csi"] * 4 + ["awgn"], most_nodes)
+    result = ma.error_probability(network, ma.MaximalRatio())
+    with mp.workdps(40):
+        exact = mrc_error(
+            network.topology, network.law.name, network.channel.snr_db, network.nodes, network.hops
+        )
+        distance = float(abs(result.log_ber - mp.log(exact)))
+    return Finding(repr(network), distance, result.rel_error)
+
+
+def unlike_against_finer(seed: int, most_nodes: int = 6) -> Finding:
+    """Hold a random network with unlike links, up to 30 dB apart, against a finer run."""
+    rng = np.random.default_rng([3, seed])
+    channel = str(rng.choice(list(CHANNELS)))
+    span = rng.choice([2, 10, 30])
+    low = rng.uniform(-15, _top_snr_db(channel) - span)
+    network: Network
+    if rng.random() < 0.5:
+        sizes = [1, *rng.integers(1, most_nodes + 1, size=rng.integers(1, 4)), 1]
+        hops = [rng.uniform(low, low + span, shape) for shape in pairwise(sizes)]
+        for links in hops:
+            links[1:][rng.random(links[1:].shape) < 0.1] = -math.inf
+        network = ma.UnlikeMesh(snr_db=hops, channel=channel)
+    else:
+        lengths = rng.integers(1, 5, size=rng.integers(2, most_nodes + 1))
+        branches = [rng.uniform(low, low + span, length) for length in lengths]
+        network = ma.UnlikeMultihop(snr_db=branches, channel=channel)
+    return _against_finer(network, _detector(rng))
+
+
+def _against_finer(network: Network, detector: ma.Detector) -> Finding:
+    with warnings.catch_warnings(action="ignore", category=ma.AccuracyWarning):
+        result = ma.error_probability(network, detector)
+        fine = ma.error_probability(network, detector, rtol=FINE_RTOL)
+    assert result.log_ber_independent is not None
+    assert fine.log_ber_independent is not None
+    distance = max(
+        abs(result.log_ber - fine.log_ber),
+        abs(result.log_ber_independent - fine.log_ber_independent),
+    )
+    return Finding(f"{network!r}, {detector!r}", distance, result.rel_error)
+
+
+def _top_snr_db(channel: str) -> float:
+    return 60.0 if CHANNELS[channel].fades else 35.0
+
+
+def _like_network(rng: np.random.Generator, channels: list[str], most_nodes: int) -> LikeNetwork:
+    channel = str(rng.choice(channels))
+    kind = TOPOLOGIES[str(rng.choice(list(TOPOLOGIES), p=[0.6, 0.25, 0.15]))]
+    return kind(
+        nodes=int((most_nodes + 1) ** rng.uniform(0.1, 1)),
+        hops=1 if kind is ma.Diversity else int(2 * 10 ** rng.random()),
+        channel=CHANNELS[channel](round(rng.uniform(-30, _top_snr_db(channel)), 1)),
+    )
+
+
+def _detector(rng: np.random.Generator) -> ma.Detector:
+    if rng.random() < 0.2:
+        return ma.MaximalRatio()
+    return ma.IndependentDecisions(
+        quantize=int(rng.choice([1, 2, 4, 8, 16])) if rng.random() < 0.3 else None,
+        belief="true" if rng.random() < 0.25 else "recursion",
+    )
+
+
+_STUDIES: dict[str, tuple[Callable[[int], Finding], int]] = {
+    "like links, against a finer run": (like_against_finer, 400),
+    "like links, against closed forms": (like_against_closed_form, 200),
+    "unlike links, against a finer run": (unlike_against_finer, 100),
+}
+
+
+@click.command()
+def main() -> None:
+    """Hold the calculator's error estimate against better answers."""
+    sound = True
+    click.echo(
+        "| Study | Networks | Covered, and within 1e-6 | Largest error | Error ÷ `rel_error` |"
+    )
+    click.echo("| --- | --- | --- | --- | --- |")
+    for name, (study, count) in _STUDIES.items():
+        findings = [study(seed) for seed in range(count)]
+        ratios = [finding.distance / finding.rel_error for finding in findings]
+        click.echo(
+            f"| {name} | {count} | {sum(finding.sound for finding in findings)} "
+            f"| {max(finding.distance for finding in findings):.0e} "
+            f"| median {np.median(ratios):.1g}, at most {max(ratios):.2f} |"
+        )
+        for finding in findings:
+            if not finding.sound:
+                sound = False
+                click.echo(f"unsound: {finding}", err=True)
+    sys.exit(0 if sound else 1)
+
+
+if __name__ == "__main__":
+    main()
