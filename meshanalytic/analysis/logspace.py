@@ -15,11 +15,11 @@ _SHORT = 200
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """Return log Σ exp(logs). SciPy's `logsumexp` costs ten times as much on short arrays."""
     if logs.size <= _SHORT:
-        total: Floats = np.logaddexp.reduce(logs, axis=axis)
-        return total
+        short: Floats = np.logaddexp.reduce(logs, axis=axis)
+        return short
     peak = np.maximum(logs.max(axis=axis, keepdims=True), -1e300)
     with np.errstate(divide="ignore"):
-        total = np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
+        total: Floats = np.log(np.exp(logs - peak).sum(axis=axis)) + peak.squeeze(axis)
     return total
 
 

@@ -68,7 +68,7 @@ def rates(sheet: Sheet, name: str, mark: str | None) -> tuple[Floats, Floats, Fl
     parsed = numbers(Sheet({name: texts}, sheet.places), name, mark)
     scale = np.array([0.01 if is_percent(name) and "%" not in text else 1.0 for text in texts])
     values = _values(parsed) * scale
-    for row in np.flatnonzero((values < 0) | (values > 1)):
+    for row in np.flatnonzero((values < 0) | (values > 1)).tolist():
         raise fault(
             sheet, name, row, "is not a rate from 0 to 1: mend it, or give y another column"
         )

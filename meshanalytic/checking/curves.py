@@ -71,9 +71,9 @@ class Calculator:
 
 
 def _family(setting: Setting) -> Setting:
-    network = setting.network
-    like = isinstance(network, LikeNetwork)
-    return replace(setting, network=replace(network, hops=1)) if like else setting  # type: ignore[type-var]
+    if not isinstance(setting.network, LikeNetwork):
+        return setting
+    return replace(setting, network=replace(setting.network, hops=1))
 
 
 def _smooth(setting: Setting) -> Setting:

@@ -195,7 +195,8 @@ def _faded_symbols(log_ber: Floats) -> Floats:
     a = 1 - 2 * ber
     # With arctan(1/a) = π/4 + arctan((1 − a)/(1 + a)), the leading terms cancel on paper.
     both = ber / 2 - a / math.pi * np.arctan(ber / (1 - ber))
-    return np.log(2 * ber - both)
+    log_either: Floats = np.log(2 * ber - both)
+    return log_either
 
 
 def _other_axes(points: Points) -> Iterator[Mistake]:

@@ -165,11 +165,11 @@ def _implied_modulation(columns: Columns) -> str | None:
 
 def _levels(sheet: Sheet, x: str, mark: str | None) -> tuple[Floats, float, float]:
     values, likely, printed = cells.levels(sheet, x, mark)
-    for row in np.flatnonzero(np.isnan(values)):
+    for row in np.flatnonzero(np.isnan(values)).tolist():
         raise cells.fault(sheet, x, row, "leaves a measurement without its SNR: fill it in")
     if not is_linear(x):
         return values, likely, printed
-    for row in np.flatnonzero(values <= printed):
+    for row in np.flatnonzero(values <= printed).tolist():
         raise cells.fault(sheet, x, row, "is not a positive ratio: mend it")
     widening = 10 / np.log(10) / float(values.min())
     return 10 * np.log10(values), likely * widening, printed * widening

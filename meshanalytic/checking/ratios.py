@@ -59,14 +59,17 @@ class RatioEvidence(Evidence):
         )
         self.weight = np.minimum(self.bits, _FULL_WEIGHT / np.maximum(measured, 1e-300))
         curves = {setting: at for at, setting in enumerate(dict.fromkeys(points.settings))}
-        self._order = np.lexsort(([curves[one] for one in points.settings], points.levels)[::-1])
+        self._order = np.lexsort(
+            (points.levels, np.array([curves[one] for one in points.settings]))
+        )
 
     def _log_ratios(self, prediction: Prediction) -> Floats:
         """Return log(measured/predicted), less what rounding explains, and 0 for no errors."""
         measured = np.where(self.seen, self.counts.measured, 1.0)
         ratios = np.log(measured) - prediction.log_ber
         slack = self.margin(prediction) + np.log1p(self.counts.rounding / measured)
-        return np.sign(ratios) * np.maximum(np.abs(ratios) - slack, 0) * self.seen
+        excess: Floats = np.sign(ratios) * np.maximum(np.abs(ratios) - slack, 0) * self.seen
+        return excess
 
     def _well_founded(self) -> Booleans:
         return self.counts.measured * self.bits >= _FEWEST_ERRORS
@@ -104,7 +107,8 @@ class RatioEvidence(Evidence):
             np.maximum(measured - rounding, 0) * trials, trials, high, self.spread
         )
         below = tails.too_few(np.minimum(measured + rounding, 1) * trials, trials, low, self.spread)
-        return np.minimum(1, 2 * np.minimum(above, below))
+        p_values: Floats = np.minimum(1, 2 * np.minimum(above, below))
+        return p_values
 
     def judge(self, prediction: Prediction) -> Outcome:
         ratios = self._log_ratios(prediction)

@@ -185,7 +185,8 @@ def row_settings(
             continue
         own = {name: _typed(cell) for name, cell in zip(sources, key, strict=True) if cell}
         for name in _SIZES:
-            if name in sources and not (isinstance(own.get(name), float) and own[name] >= 1):
+            size = own.get(name)
+            if name in sources and not (isinstance(size, float) and size >= 1):
                 mend = "they count links, so the first is 1" if name == "hops" else "mend it"
                 raise fault(sheet, sources[name], row, f"is not a number of {name}: {mend}")
         detector = (fixed | own).get("detector", "id")

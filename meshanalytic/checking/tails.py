@@ -17,7 +17,8 @@ def too_many(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Flo
     tail = np.where(k > 0, special.betainc(np.maximum(k, 1e-9), n - k + 1, ber), 1.0)
     # Where errors are rare, a widened binomial misses the chance that a few pairs make them all.
     pairs = special.gammainc(np.maximum(np.ceil(errors / 2), 1), trials * ber * (spread - 1) / 2)
-    return np.maximum(tail, pairs)
+    larger: Floats = np.maximum(tail, pairs)
+    return larger
 
 
 def too_few(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Floats:

@@ -80,7 +80,7 @@ class HighBand:
 
     @cached_property
     def _weight(self) -> Floats:
-        return np.outer(np.diff(self.octaves), _gauss(self.order)[1] * OCTAVE / math.pi).ravel()
+        return np.outer(np.diff(np.array(self.octaves, dtype=float)), _gauss(self.order)[1] * OCTAVE / math.pi).ravel()
 
     def _spread(self, x: Floats) -> Floats:
         """Return log t for the fractions `x` of every panel."""

@@ -78,7 +78,7 @@ def _read_workbook(data: bytes) -> list[Sheet]:
     sheets: list[Sheet] = []
     cells = 0
     for page in book.worksheets:
-        page.reset_dimensions()  # type: ignore[attr-defined]  # some writers state them wrongly
+        page.reset_dimensions()  # some writers state them wrongly
         of = f" of {quoted(page.title)}" if len(book.worksheets) > 1 else ""
         rows = []
         for number, values in enumerate(page.iter_rows(values_only=True), 1):
