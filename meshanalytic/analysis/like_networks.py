@@ -16,7 +16,7 @@ from .logspace import LOG_HALF, log_binomial, log_sum
 from .refinement import Pass, refine
 from .results import CLOSED_FORM, CONVOLUTION, Curve
 from .tails.branches import Branch
-from .tails.like import log_conditional_errors, log_mixed_tail, log_vote_errors
+from .tails.like import log_conditional_errors, log_matched_tail, log_vote_errors
 from .tails.resolution import Resolution, UnresolvableError
 
 
@@ -68,9 +68,7 @@ class Receiver:
         """Return `log_error` for senders that err as they announce: one sum, where that will do."""
         branch = self._branch(belief)
         if self._senders > 2 and branch.log_odds == belief.log_odds < math.inf:
-            mixed = log_mixed_tail(
-                branch, self._senders, belief.log_right, belief.log_error, self._resolution
-            )
+            mixed = log_matched_tail(branch, self._senders, self._resolution)
             if mixed is not None:
                 self.numerical = True
                 return mixed

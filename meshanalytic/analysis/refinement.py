@@ -50,10 +50,11 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
     """
     resolution = Resolution(max(12.0, round(2.2 - math.log(rtol))))
     fine = calculate(resolution)
-    size = np.nan_to_num(np.abs(fine.logs)).max(axis=1)
+    size = _largest(fine.logs)
     rounding = np.expm1(np.minimum(_ROUNDING * (size + 4) * np.sqrt(fine.operations), _HOPELESS))
     error = np.where(fine.numerical, np.inf, 0.0)
-    while resolution.round < _MOST_ROUNDS and np.any(error > np.maximum(rtol - rounding, rounding)):
+    enough = np.maximum(rtol - rounding, rounding)
+    while resolution.round < _MOST_ROUNDS and (error > enough).any():
         resolution = resolution.finer()
         try:
             coarse, fine = fine, calculate(resolution)
@@ -61,9 +62,15 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
             if resolution.round == 1:
                 raise
             break
-        distance = np.nan_to_num(np.abs(fine.logs - coarse.logs)).max(axis=1)
+        distance = _largest(fine.logs - coarse.logs)
         chance = (100 * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
         before, error = error, 2 * np.expm1(np.minimum(distance, _HOPELESS)) + chance
         if fine.final or (resolution.round > 3 and error.max() > before.max() / 2):
             break
     return fine, error + rounding
+
+
+def _largest(logs: Floats) -> Floats:
+    """Return the largest size in each row, passing over what was not computed."""
+    largest: Floats = np.fmax.reduce(np.abs(logs), axis=1, initial=0.0)
+    return largest

@@ -53,6 +53,12 @@ class HighBand:
         outer = (rows[:, -len(from_end) :] @ from_end).view(complex)
         return outer[0::2], inner[0::2].conj() + inner[1::2], outer[1::2].conj()
 
+    def even_transform(self, half: Floats, nodes: Nodes) -> tuple[Floats, Floats]:
+        """Return |top|, which is |bottom|, and the real centre, for the masses `half` on each side."""
+        from_zero, from_end = _windowed_waves(self, nodes, 1.0)
+        top = (half[-len(from_end) :] @ from_end).view(complex)
+        return np.abs(top), 2 * (half[: len(from_zero)] @ from_zero)[0::2]
+
     def kernel(self, tilts: Floats) -> Complexes:
         """Return what the transform of the sum is weighed by, a row a tilt: dt/(π(θ + it))."""
         return self._weight / (tilts[:, None] * np.exp(-self.log_frequency) + 1j)
@@ -80,7 +86,9 @@ class HighBand:
 
     @cached_property
     def _weight(self) -> Floats:
-        return np.outer(np.diff(np.array(self.octaves, dtype=float)), _gauss(self.order)[1] * OCTAVE / math.pi).ravel()
+        return np.outer(
+            np.diff(np.array(self.octaves, dtype=float)), _gauss(self.order)[1] * OCTAVE / math.pi
+        ).ravel()
 
     def _spread(self, x: Floats) -> Floats:
         """Return log t for the fractions `x` of every panel."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .high_band import OCTAVE, high_band
 from .low_band import low_band
 from .resolution import Resolution, UnresolvableError
 from .tilting import (
+    LOG_FLOOR,
     best_tilts,
     ladder_moments,
     log_moment,
@@ -71,23 +72,20 @@ def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolut
     # With an even n, a q_m far below its bound is also far below the ties that make up the error
     # rate. It is worth splitting only once the first two resolutions have disagreed.
     if masses.clipped and (senders % 2 or resolution.round >= 2):
-        for index in np.flatnonzero(~looks_resolved(log_q, log_bound)):
-            log_q[index] = total.split_tail(int(wrong[index]))
+        for index, count in enumerate(wrong.tolist()):
+            if not looks_resolved(log_q[index], log_bound[index]):
+                log_q[index] = total.split_tail(count)
     # A node errs at least when every link does, and at most half the time.
     return np.clip(log_q, senders * channel.log_error, LOG_HALF)
 
 
-def log_mixed_tail(
-    branch: Branch, senders: int, log_right: float, log_error: float, resolution: Resolution
-) -> float | None:
-    """Return the log error where senders err independently, or None if it takes every q_m."""
+def log_matched_tail(branch: Branch, senders: int, resolution: Resolution) -> float | None:
+    """Return eq. 44 from one sum, for a clipped branch, or None where it takes every q_m."""
     try:
-        total = LikeSum(branch, senders, resolution)
-        law = total.masses.mixed(log_right, log_error)
-        log_tail, log_bound = total.tails(law[None], np.array([[senders]]))
+        log_tail, log_bound = LikeSum(branch, senders, resolution).matched_tail()
     except UnresolvableError:
         return None
-    return min(float(log_tail[0]), LOG_HALF) if looks_resolved(log_tail, log_bound)[0] else None
+    return min(log_tail, LOG_HALF) if looks_resolved(log_tail, log_bound) else None
 
 
 class LikeSum:
@@ -103,12 +101,16 @@ class LikeSum:
         self.edge = resolution.edge_for(branch.bump_frequency(resolution) * radius)
         self.masses = discretize(branch, radius, 2 * self.edge / radius, resolution)
         self.position = self.masses.nodes.position
-        self.ladder = tilt_ladder([self.masses], senders)
         # By Hoeffding's bound a long sum, once tilted to a mean near 0, stays well within ±senders.
         self.extent = min(senders, math.ceil(senders**0.5 * ((2 * resolution.depth) ** 0.5 + 1)))
         waviness = (0.04 if self.masses.clipped else 0.12) * senders**0.5
         order = math.ceil(resolution.sharpness * (0.4 + waviness))
         self.high = high_band(resolution, self.edge, self._octaves(), order)
+
+    @cached_property
+    def ladder(self) -> Floats:
+        """The tilts from which the search for a saddle point starts."""
+        return tilt_ladder([self.masses], self.senders)
 
     def _octaves(self) -> tuple[int, ...]:
         """Return panel edges: close while the density has features, then ever wider."""
@@ -125,6 +127,30 @@ class LikeSum:
         """Return the log tail of each term, and its log Chernoff bound."""
         tilts, log_bound = self._saddles(laws, counts, self._ladder_bounds(laws, counts))
         return self._tails_at(laws, counts, tilts, log_bound, self.extent), log_bound
+
+    def matched_tail(self) -> tuple[float, float]:
+        """Return the log tail and its bound for senders that err just as they are believed to.
+
+        Then f(−l) = exp(−l)·f(l), so the best tilt is 1/2, the tilted law is even, and every
+        transform is real.
+        """
+        masses, senders = self.masses, self.senders
+        log_odds, tilt = masses.branch.log_odds, np.array([masses.radius / 2])
+        log_half = np.logaddexp(masses.right[0], masses.right[1] - log_odds) - tilt * self.position
+        log_peak = log_half.max()
+        half = np.exp(np.maximum(log_half - log_peak, LOG_FLOOR))
+        total = 2 * half.sum()
+        half /= total
+        low = low_band(self.resolution, self.edge, self.extent)
+        fraction = (
+            _power(low.even_transform(half, masses.nodes), senders) @ low.kernel(tilt)[0].real
+        )
+        end, centre = self.high.even_transform(half, masses.nodes)
+        turning = centre[:, None] + 2 * end[:, None] * _circle(self.extent + 1)[0].real
+        kernel = (self.high.kernel(tilt)[0] * self.high.share).real
+        fraction += (kernel @ _power(turning, senders)).sum() / (self.extent + 1)
+        log_bound = senders * (log_peak + math.log(total) - math.log1p(math.exp(-log_odds)))
+        return log_bound + math.log(max(fraction, self.resolution.noise)), log_bound
 
     def split_tail(self, wrong: int) -> float:
         """Return log q_m as a sum over how many of the right branches are in the pile at +c."""
@@ -215,3 +241,11 @@ class LikeSum:
 def _circle(points: int) -> Complexes:
     z = np.exp(np.arange(points) * (2j * math.pi / points))
     return np.array([z, np.ones_like(z), z.conj()])
+
+
+def _power(base: Floats, exponent: int) -> Floats:
+    """Raise by squaring. NumPy's power is ten times slower on negative numbers."""
+    if exponent == 1:
+        return base
+    root = _power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from ...model.arrays import Complexes, Floats
+from ...model.arrays import Booleans, Complexes, Floats
 from .nodes import Nodes
 from .resolution import Resolution, UnresolvableError
 
@@ -41,6 +41,22 @@ class LowBand:
         lattice[:, 1 - reach :] += lower[:, :_MARGIN:-1]
         return np.fft.rfft(lattice)[:, : len(self.frequency)] * self.unblur
 
+    def even_transform(self, half: Floats, nodes: Nodes) -> Floats:
+        """Return `transform`, which is real, for one law with the masses `half` on both sides."""
+        spread = half @ _deposit(self, nodes, 1.0)
+        spectrum = np.fft.rfft(spread, self.cells)[: len(self.frequency)]
+        return (spectrum * self._from_margin).real
+
+    @cached_property
+    def _from_margin(self) -> Complexes:
+        """What moves the lattice's first cell to −_MARGIN, unblurs, and counts both sides."""
+        turns = np.arange(len(self.frequency)) * (2 * math.pi * _MARGIN / self.cells)
+        return 2 * self.unblur * np.exp(1j * turns)
+
+    @cached_property
+    def _odd(self) -> Booleans:
+        return np.arange(len(self.frequency)) % 2 == 1
+
     def kernel(self, tilts: Floats) -> Complexes:
         """Return what the transform of the sum is weighed by, a row a tilt.
 
@@ -48,7 +64,7 @@ class LowBand:
         """
         decay = np.maximum(tilts, 1e-200)[:, None]
         far_end = np.expm1(-decay * self.half_period)
-        numerator = np.where(np.arange(len(self.frequency)) % 2, 2 + far_end, -far_end)
+        numerator = np.where(self._odd, 2 + far_end, -far_end)
         kernel: Complexes = numerator * self.weight / (decay + 1j * self.frequency)
         return kernel
 

@@ -13,8 +13,8 @@ from ...model.arrays import Booleans, Floats, Integers
 from .branches import Masses
 from .nodes import Nodes
 
-_FLOOR = -120.0
-"""Tilted masses are held above exp(_FLOOR), which keeps slow subnormal numbers out of products."""
+LOG_FLOOR = -120.0
+"""Tilted masses are held above exp(LOG_FLOOR), which keeps slow subnormal numbers out of products."""
 _STEEPEST_FACTOR = 220.0
 _FLAT_ENOUGH = 5.0
 _ZOOM = np.linspace(0.0, 1.0, 7)
@@ -57,7 +57,7 @@ def _tilted_masses(law: Floats, position: Floats, tilts: Floats) -> tuple[Floats
     exponent = law + tilts[..., None, None] * np.array([-position, position])
     log_peak = exponent.max(axis=(-2, -1))
     exponent -= log_peak[..., None, None]
-    return np.exp(np.maximum(exponent, _FLOOR, out=exponent), out=exponent), log_peak
+    return np.exp(np.maximum(exponent, LOG_FLOOR, out=exponent), out=exponent), log_peak
 
 
 def tilt_ladder(branches: list[Masses], count: int) -> Floats:
@@ -108,9 +108,9 @@ def _best_rungs(log_bounds: Floats) -> tuple[Floats, Floats, Integers]:
     return best, np.maximum(below, above) - best, around
 
 
-def looks_resolved(log_tail: Floats, log_bound: Floats) -> Booleans:
-    """Say whether tails are about as near their bounds as that of a normal sum would be.
+def looks_resolved(log_tail: float, log_bound: float) -> bool:
+    """Say whether a tail is about as near its bound as that of a normal sum would be.
 
     The arithmetic errs by a fraction of the bound, so a tail far below its bound has lost digits.
     """
-    return log_tail - log_bound > -2.5 - np.log1p(4 * math.pi * np.abs(log_bound)) / 2
+    return log_tail - log_bound > -2.5 - math.log1p(4 * math.pi * abs(log_bound)) / 2
