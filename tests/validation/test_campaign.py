@@ -101,12 +101,12 @@ def test_a_slipped_calculator_fails_the_command_and_the_network_is_shown(monkeyp
         channel = network.law(network.channel.snr_db + 0.2)
         return honest(replace(network, channel=channel), *arguments, **options)
 
-    honest, arguments = claims.error_curve, ("--only", "branches/0", "--effort", "0.2")
+    honest, arguments = claims.error_curve, ("--only", "branches/12", "--effort", "0.1")
     assert campaign(*arguments) == 0
     monkeypatch.setattr(claims, "error_curve", slipped)
     assert campaign(*arguments) == 1
     printed = capsys.readouterr().out
-    assert all(words in printed for words in ("Multihop(", "REJECTED", "DISAGREE on branches/0"))
+    assert all(words in printed for words in ("Multihop(", "REJECTED", "DISAGREE on branches/12"))
 
 
 def test_a_campaign_without_power_fails(monkeypatch, capsys):

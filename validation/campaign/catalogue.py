@@ -115,11 +115,11 @@ FAMILIES = {
     ),
     "joint": Family(
         (
-            _like(ma.Mesh, _MAP, nodes=(5, 10), hops=(3, 4)),
+            _like(ma.Mesh, _MAP, nodes=(2, 4)),
             _like(ma.Mesh, _PJP, nodes=(5, 10), hops=(3, 4)),
             _like(ma.Multihop, _PJP, hops=(2, 4)),
             _like(ma.Diversity, _PJP),
-            _like(ma.Mesh, _MAP, nodes=(2, 4)),
+            _like(ma.Mesh, _MAP, nodes=(5, 10), hops=(3, 4)),
             _like(ma.Mesh, ma.PredefinedPmf(min_correct=2), nodes=(2, 6), hops=(3, 5)),
             _like(ma.Multihop, _MAP),
             _like(ma.Diversity, _MAP),
@@ -163,6 +163,7 @@ FAMILIES = {
             *(_branches(detector, direct=True) for detector in (_ID, _MRC, _bits(2), _MAP)),
             *(_branches(detector, direct=False) for detector in (_ID, _bits(4, "true"))),
             _branches(_ID, (1, 1), direct=True),
+            _branches(_TRUE, direct=True),
         )
     ),
     "near-ties": Family(

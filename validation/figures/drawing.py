@@ -2,10 +2,11 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -42,7 +43,7 @@ class _Look:
 
 _LOOKS = {  # Okabe and Ito's colours, which colour-blind readers can tell apart
     "map": _Look("#000000", "o"),
-    "mcs": _Look("#56B4E9", "+"),
+    "mcs": _Look("#56B4E9", "p"),
     "pilots": _Look("#CC79A7", "x"),
     "pjp": _Look("#009E73", "^"),
     "mrc": _Look("#E69F00", "v"),
@@ -126,9 +127,9 @@ def encoded(figure: Figure, extension: str) -> bytes:
     return picture.getvalue()
 
 
-def style() -> Any:
+def style() -> AbstractContextManager[None]:
     """Return a context in which figures look the same whatever the user's settings."""
-    return matplotlib.rc_context({**matplotlib.rcParamsDefault, **STYLE})
+    return matplotlib.style.context(["default", STYLE])
 
 
 def _panels(count: int) -> tuple[Figure, list[Axes]]:
