@@ -7,17 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.channels import Channel
-from ..model.detectors import Detector, IndependentDecisions, MaximalRatio
+from ..model.detectors import Detector, IndependentDecisions
 from ..model.networks import Diversity, LikeNetwork, Mesh
 from .beliefs import CERTAIN, Reliability, announcement, announcer, chain_reliabilities
 from .chain import Transition
 from .logspace import LOG_HALF, log_binomial, log_sum
+from .receiver import Receiver
 from .refinement import Pass, refine
 from .results import CLOSED_FORM, CONVOLUTION, Curve
-from .tails.branches import Branch
-from .tails.like import log_conditional_errors, log_matched_tail, log_vote_errors
-from .tails.resolution import Resolution, UnresolvableError
+from .tails.resolution import Resolution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,56 +26,6 @@ class LikePass(Pass):
     """What each group announces."""
     log_counts: Floats | None = None
     log_conditional: Floats | None = None
-
-
-class Receiver:
-    """A node that hears a whole group. It keeps its q_m for as long as the group's belief stays."""
-
-    def __init__(
-        self, channel: Channel, senders: int, detector: Detector, resolution: Resolution
-    ) -> None:
-        self._channel, self._senders, self._resolution = channel, senders, resolution
-        self._mrc = isinstance(detector, MaximalRatio)
-        self._still = 5 * math.exp(-resolution.sharpness) / math.sqrt(senders)
-        self._known: tuple[float, Floats] | None = None
-        self.numerical = False
-        self.rough = False
-        """Whether a sum was too narrow for any grid, which takes AWGN far above 35 dB."""
-
-    def log_q(self, belief: Reliability) -> Floats:
-        """Return log q_m for senders that announce `belief`."""
-        branch = self._branch(belief)
-        if self._known is None or not math.isclose(
-            branch.log_odds, self._known[0], rel_tol=0, abs_tol=self._still
-        ):
-            self.numerical |= self._senders > 1 and not branch.has_closed_form
-            try:
-                log_q = log_conditional_errors(branch, self._senders, self._resolution)
-            except UnresolvableError:
-                self.rough = True
-                log_q = log_vote_errors(self._channel, self._senders, self._resolution)
-            self._known = branch.log_odds, log_q
-        return self._known[1]
-
-    def log_error(self, belief: Reliability, senders: Reliability) -> float:
-        """Return the log error where the senders err independently, as `senders` says."""
-        counts = log_binomial(self._senders, senders.log_error, senders.log_right)
-        return float(log_sum(counts + self.log_q(belief)))
-
-    def log_matched_error(self, belief: Reliability) -> float:
-        """Return `log_error` for senders that err as they announce: one sum, where that will do."""
-        branch = self._branch(belief)
-        if self._senders > 2 and branch.log_odds == belief.log_odds < math.inf:
-            mixed = log_matched_tail(branch, self._senders, self._resolution)
-            if mixed is not None:
-                self.numerical = True
-                return mixed
-        return self.log_error(belief, belief)
-
-    def _branch(self, belief: Reliability) -> Branch:
-        if self._mrc:
-            return Branch.for_mrc(self._channel)
-        return Branch(self._channel, max(belief.log_odds, self._resolution.faint))
 
 
 def like_curve(

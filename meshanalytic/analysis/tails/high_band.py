@@ -54,7 +54,7 @@ class HighBand:
         return outer[0::2], inner[0::2].conj() + inner[1::2], outer[1::2].conj()
 
     def even_transform(self, half: Floats, nodes: Nodes) -> tuple[Floats, Floats]:
-        """Return |top|, which is |bottom|, and the real centre, for the masses `half` on each side."""
+        """Return |top|, which is |bottom|, and the real centre, for `half` on each side."""
         from_zero, from_end = _windowed_waves(self, nodes, 1.0)
         top = (half[-len(from_end) :] @ from_end).view(complex)
         return np.abs(top), 2 * (half[: len(from_zero)] @ from_zero)[0::2]
