@@ -78,15 +78,15 @@ class SnrGrid:
 
     def source(self) -> Floats:
         """Return the masses of a chain without links."""
-        return np.isinf(self.snr).astype(float)
+        return np.where(np.isinf(self.snr), 1.0, 0.0)
 
     def link(self, snr: float) -> Floats:
         """Return the masses of one link's present γ, whose mean is `snr`."""
         under = np.arange(round(-40 / self.step), 0) * self.step + self._points[0]
         powers = np.concatenate([under, self._points]) - math.log(snr)
         masses = self.step * np.exp(np.maximum(_log_power_density(self.law, powers), -300.0))
+        masses[under.size + 1] += masses[: under.size].sum()
         kept: Floats = masses[under.size :]
-        kept[1] += masses[: under.size].sum()
         return kept
 
     def extended(self, chain: Floats, snr: float) -> Floats:

@@ -31,6 +31,8 @@ _FIRST_SIZE = 1024
 """Samples a replicate in the first pass. Each further pass takes four times as many."""
 _MOST_LINKS = 2**22
 """Link LLRs a replicate that one pass may draw, over all its hops."""
+_NEAR_MISS = 1.6
+"""A row of ``pjp`` that misses rtol by less than this factor gets one pass past the budget."""
 _NEW_SAMPLES = 3.0
 """The move of ``map``'s weights, in nats, past which samples are drawn afresh."""
 _NEW_DECISIONS = 1e-3
@@ -66,12 +68,12 @@ def joint_curve(
     rel_error[0] = 1e-15 * (1 - log_ber[0])
     log_counts = np.tile(passes.first_counts, (network.hops, 1))
     log_conditional = None
-    for size in passes.sizes():
-        missed = np.flatnonzero(rel_error[1:] > rtol) + 1
-        if not missed.size:
+    for size, hope in passes.schedule():
+        wanted = (rel_error > rtol) & (rel_error <= hope * rtol)
+        if not wanted[1:].any():
             break
-        for index, hop in enumerate(islice(passes.run(size), missed[-1]), start=1):
-            if rel_error[index] > rtol:
+        for index, hop in enumerate(islice(passes.run(size), np.flatnonzero(wanted)[-1]), start=1):
+            if wanted[index]:
                 log_ber[index], rel_error[index] = min(hop.log_ber[0], LOG_HALF), hop.rel_error
                 log_counts[index] = hop.log_counts
                 if index == network.hops - 1:
@@ -96,9 +98,9 @@ class _Passes:
         self.nodes = network.nodes
         self.first_counts = independent_counts(network.channel, network.nodes, 1)
 
-    def _sizes_to(self, most_links: int) -> list[int]:
+    def _within(self, most_links: int) -> list[tuple[int, float]]:
         most = most_links // max(self.nodes, 8)
-        return [size for size in (_FIRST_SIZE * 4**k for k in range(8)) if size <= most]
+        return [(size, math.inf) for size in (_FIRST_SIZE * 4**k for k in range(8)) if size <= most]
 
 
 class _PjpPasses(_Passes):
@@ -108,9 +110,10 @@ class _PjpPasses(_Passes):
         super().__init__(network)
         self._log_net = log_net_weights(log_pjp_weights(self.nodes, pjp.threshold(self.nodes)))
 
-    def sizes(self) -> list[int]:
-        """Return the samples a replicate of each pass that the budget allows."""
-        return self._sizes_to(_MOST_LINKS)
+    def schedule(self) -> list[tuple[int, float]]:
+        """Return each pass's samples a replicate, and the widest miss of rtol that it takes on."""
+        passes = self._within(_MOST_LINKS)
+        return [*passes, (3 * passes[-1][0], _NEAR_MISS)]
 
     @cached_property
     def _plan(self) -> tuple[Proposal, Floats]:
@@ -145,9 +148,9 @@ class _MapPasses(_Passes):
         super().__init__(network)
         self._proposals: dict[int, Proposal] = {}
 
-    def sizes(self) -> list[int]:
+    def schedule(self) -> list[tuple[int, float]]:
         """Return fewer passes than for ``pjp``: some samples are kept, and that takes memory."""
-        return self._sizes_to(_MOST_LINKS // 4)
+        return self._within(_MOST_LINKS // 4)
 
     def run(self, size: int) -> Iterator[_Hop]:
         """Yield hops 2, 3 and so on. Once the budget is spent, leave the rest to earlier passes."""

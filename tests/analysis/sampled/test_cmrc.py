@@ -9,6 +9,7 @@ from scipy import special
 
 import meshanalytic as ma
 from meshanalytic.analysis.sampled import cmrc_fixed, sampled_branches, sampled_curve
+from meshanalytic.model.channels import CHANNELS
 
 CMRC = ma.CooperativeMrc()
 RTOL = 1e-2
@@ -123,8 +124,12 @@ def test_drawn_gains_and_noise_agree():
     assert abs(np.mean(total < 0) - ber) < 4 * math.sqrt(ber / trials)
 
 
-def test_a_new_fading_law_works_unchanged():
+def test_a_new_fading_law_works_unchanged(monkeypatch):
+    monkeypatch.setitem(CHANNELS, "nakagami-2", None)  # so that the law is removed afterwards
+
     class Nakagami2(ma.RayleighCsi):
+        name = "nakagami-2"
+
         @staticmethod
         def log_fading_density(gain):
             return math.log(8) + 3 * np.log(gain) - 2 * gain**2
