@@ -117,7 +117,7 @@ def node_errors(
     if sampled and isinstance(network, UnlikeMultihop):
         from .sampled import sampled_branches
 
-        nodes[-1] = (network.hops, 0, sampled_branches(network, rule, rtol))
+        nodes.append((network.hops, 0, sampled_branches(network, rule, rtol)))
     return nodes
 
 

@@ -58,14 +58,14 @@ class _Rows:
         self.places.append((hop, node))
 
     def finished(self, *, watch_joints: bool = False) -> UnlikePass:
-        logs = np.array(self.logs)
+        logs = np.array(self.logs).reshape(-1, 2)
         if watch_joints:  # each row is also held to its group's whole pmf
             widest = max(joint.size for joint in self.log_joints)
             joints = [np.resize(self.log_joints[hop - 1], widest) for hop, _ in self.places]
             logs = np.hstack([logs, joints])
         return UnlikePass(
             logs=logs,
-            numerical=np.array(self.numerical),
+            numerical=np.array(self.numerical, dtype=bool),
             operations=np.array([1.0 + 100 * (hop - 1) for hop, _ in self.places]),
             places=self.places,
             log_odds=self.log_odds,
@@ -95,8 +95,7 @@ def unlike_pass(
     """Return the pass that meets `rtol` under ``id`` or ``mrc``, and its rows' relative errors.
 
     Without `truth`, a mesh gets eq. 44 alone and may have groups of any size. With `joints`, every
-    entry of the joint pmfs is held to `rtol`. Without `destination`, a multihop network's last row
-    is NaN.
+    entry of the joint pmfs is held to `rtol`. Without `destination`, the last hop is left out.
     """
     if announcer(detector).belief == "true":
         if not truth and isinstance(network, UnlikeMesh) and network.nodes > MAX_JOINT_NODES:
@@ -110,7 +109,7 @@ def unlike_pass(
 
     def calculate(resolution: Resolution) -> UnlikePass:
         if isinstance(network, UnlikeMesh):
-            return _mesh_pass(network, detector, resolution, truth, joints)
+            return _mesh_pass(network, detector, resolution, truth, joints, destination)
         return _multihop_pass(network, detector, resolution, destination)
 
     try:
@@ -174,7 +173,12 @@ def _announced(beliefs: list[Reliability]) -> Floats:
 
 
 def _mesh_pass(
-    network: UnlikeNetwork, detector: Detector, resolution: Resolution, truth: bool, joints: bool
+    network: UnlikeNetwork,
+    detector: Detector,
+    resolution: Resolution,
+    truth: bool,
+    joints: bool,
+    destination: bool,
 ) -> UnlikePass:
     rows, rule = _Rows(), announcer(detector)
     trues = computed = [Reliability.of_link(network.law(snr)) for snr in network.snr_db[0][0]]
@@ -185,6 +189,8 @@ def _mesh_pass(
     for hop, matrix in enumerate(network.snr_db[1:], start=2):
         beliefs = [announcement(rule, *pair) for pair in zip(trues, computed, strict=True)]
         rows.log_odds.append(_announced(beliefs))
+        if hop == network.hops and not destination:
+            break
         trues, computed, log_qs = [], [], []
         for node, column in enumerate(matrix.T):
             heard = np.isfinite(column)
@@ -224,7 +230,6 @@ def _multihop_pass(
     trues, _, beliefs = map(list, zip(*senders, strict=True))
     rows.log_odds.append(_announced(beliefs))
     if not destination:
-        rows.add(network.hops, 0, math.nan, Reliability(math.nan, math.nan))
         return rows.finished()
     links = [network.law(snrs[-1]) for snrs in network.snr_db]
     hearing = _Hearing(links, beliefs, detector, resolution)

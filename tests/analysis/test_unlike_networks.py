@@ -159,3 +159,15 @@ def test_a_large_group_is_refused_and_offered_eq_44():
 def test_detectors_of_the_joint_pmf_are_sent_to_the_simulator():
     with pytest.raises(ValueError, match="simulate it"):
         ma.error_probability(ma.UnlikeMesh(snr_db=SMALL, channel="awgn"), ma.PredefinedPmf())
+
+
+def test_beliefs_a_hair_apart_shift_no_threshold():
+    branches = [[15 + 1e-10 * math.sin(index**2), 15] for index in range(14)]
+    unlike = ma.error_probability(ma.UnlikeMultihop(snr_db=branches, channel="awgn"))
+    like = ma.error_probability(ma.Multihop(nodes=14, hops=2, channel=ma.Awgn(15)))
+    assert_allclose(unlike.ber, like.ber, rtol=1e-6, atol=0)
+
+
+def test_direct_paths_announce_certainty():
+    network = ma.UnlikeMultihop(snr_db=[[3], [9]], channel="awgn")
+    assert sender_log_odds(network, ma.IndependentDecisions())[0].tolist() == [math.inf] * 2

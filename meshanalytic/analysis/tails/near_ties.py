@@ -96,7 +96,9 @@ class NearTies:
             offset, size = offset[order], bound[kept][order]
             firsts = np.flatnonzero(np.diff(offset, prepend=-np.inf) >= self._same)
             if len(firsts) < len(offset):
-                offset, values = offset[firsts], np.add.reduceat(values, firsts)
+                # A run takes its middle, so that opposite runs stay opposite.
+                offset = (offset[firsts] + np.maximum.reduceat(offset, firsts)) / 2
+                values = np.add.reduceat(values, firsts)
                 size = np.abs(values).max(axis=(1, 2, 3))
         return offset, values, size
 
