@@ -1,0 +1,97 @@
+"""The same work done with other libraries, which only the ``bench`` extra installs."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+from importlib.util import find_spec
+
+import numpy as np
+from scipy import special
+
+import meshanalytic as ma
+from meshanalytic.model.arrays import Floats
+
+from .workloads import POINT_NODES, POINT_RTOL, Workload, nudged, plausible
+
+DEFAULT_TRUNCATION = 1e-15
+"""The tail mass that dp_accounting drops unless told otherwise. Finding that tail takes time."""
+
+_FINE_CELLS = 8000
+_KOMM_BLOCK = 2**14
+"""Bits at once. The arrays then stay in the cache, where komm is quickest."""
+
+
+def installed(module: str) -> bool:
+    """Return whether a peer can be imported."""
+    return find_spec(module) is not None
+
+
+def hockey_stick(snr_db: float, cells: int) -> tuple[float, Floats]:
+    """Return a step, and δ(ε) of one AWGN branch at its multiples from -`cells` to `cells`.
+
+    δ(ε) = P(l > ε) − exp(ε)·P(l < −ε) for the branch log-likelihood l of eq. 39. The ends of l's
+    range, ±c, where its mass piles up, fall on the lattice.
+    """
+    gain = 10 ** (snr_db / 20)
+    wrong = special.ndtr(-gain)
+    clip = math.log((1 - wrong) / wrong)
+    step = clip / cells
+    loss = np.arange(1 - cells, cells) * step
+    received = (loss + np.log(np.expm1(-clip - loss) / np.expm1(loss - clip))) / (2 * gain)
+    sent, opposite = special.ndtr(gain - received), special.ndtr(-gain - received)
+    mixed = wrong * (sent - opposite)
+    inner = sent - mixed - np.exp(loss) * (opposite + mixed)
+    return step, np.concatenate([[-math.expm1(-clip)], inner.clip(0, 1), [0.0]])
+
+
+def accountant_ber(snr_db: float, cells: int, truncation: float = 0.0) -> float:
+    """Return dp_accounting's Bayes error at hop 2, (1 − δ(0))/2, by connect-the-dots."""
+    from dp_accounting.pld import pld_pmf
+
+    step, deltas = hockey_stick(snr_db, cells)
+    branch = pld_pmf.create_pmf_pessimistic_connect_dots_fixed_gap(step, -cells, cells, deltas)
+    return float(1 - branch.self_compose(POINT_NODES, truncation).get_delta_for_epsilon(0.0)) / 2
+
+
+def limit_and_coarsest(ber: Callable[[int], float], rtol: float) -> tuple[float, int]:
+    """Return the limit of `ber(cells)`, and the fewest cells that come within `rtol` of it.
+
+    The error must keep its sign and fall as the square of the step, as connect-the-dots' does.
+    """
+    limit = (4 * ber(_FINE_CELLS) - ber(_FINE_CELLS // 2)) / 3
+    return limit, bisect_left(
+        range(_FINE_CELLS), True, lo=1, key=lambda cells: abs(ber(cells) / limit - 1) <= rtol
+    )
+
+
+def accountant_point(
+    snr_db: float, exact: float, calls: int, cells: int, truncation: float
+) -> Workload:
+    """Calculate 2 hops on AWGN with dp_accounting, from the SNR to the answer."""
+    import dp_accounting.pld.pld_pmf  # noqa: F401  (so that the first call does not pay for it)
+
+    snrs = nudged(snr_db)
+    return Workload(
+        lambda: accountant_ber(next(snrs), cells, truncation),
+        lambda ber: abs(ber / exact - 1) <= POINT_RTOL,
+        calls=calls,
+    )
+
+
+def komm_link(snr_db: float, trials: int) -> Workload:
+    """Count one Rayleigh link's errors with komm. It has no fading, so NumPy draws the gain."""
+    import komm
+
+    rng, link = np.random.default_rng(1), ma.Rayleigh(snr_db)
+    scale = math.sqrt(link.snr / 2)
+
+    def run() -> int:
+        bpsk, channel = komm.PAMConstellation(2), komm.GaussianChannel(noise_power=1.0, rng=rng)
+        errors = 0
+        for start in range(0, trials, _KOMM_BLOCK):
+            bits = rng.integers(0, 2, min(_KOMM_BLOCK, trials - start))
+            faded = rng.rayleigh(scale, bits.size) * bpsk.indices_to_symbols(bits)
+            errors += int(np.count_nonzero(bpsk.closest_indices(channel.transmit(faded)) != bits))
+        return errors
+
+    return Workload(run, lambda errors: plausible(errors, trials, math.exp(link.log_error)))

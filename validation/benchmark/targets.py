@@ -1,0 +1,198 @@
+"""The benchmarks: what each one runs, and the targets that it is held to."""
+
+import shutil
+import sys
+import sysconfig
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import meshanalytic as ma
+
+from . import peers, workloads
+from .machine import usable_cores
+from .measuring import Meter, Reading
+from .rows import MISSED, Row, Target, duration, judged, skipped
+
+_INSTALL = 'needs {}: pip install -e ".[bench]"'
+_IMPORT_LINE = "import numpy, scipy.special, scipy.fft"
+_NO_MEMORY = "this system does not report peak memory"
+_PAPER = {"nodes": 10, "hops": 9, "snr_db": 3}
+_PAPER_SYMBOLS = workloads.link_symbols(_PAPER["nodes"], _PAPER["hops"])
+_LATER_CALLS = 50
+
+_FLAT = Target(1.1, "times")
+"""Memory counts as flat if ten times the work takes at most a tenth more."""
+
+
+def table(meter: Meter) -> Iterator[Row]:
+    """The table of ``--snr-db 0:30 --hops 1:10``."""
+    job = meter.call(workloads.table, snr_db=list(range(31)))
+    unit, reading = meter.in_turns(meter.call(workloads.unit), job, effort=5 / 3)
+    yield _in_units("The 310-row table", reading, unit, 0.25)
+    yield _peak("The 310-row table, memory", reading, 300)
+
+
+def sampled(meter: Meter) -> Iterator[Row]:
+    """Ten hops of the paper's setting under each sampled detector."""
+    call = partial(
+        meter.call, workloads.table, imports=("meshanalytic.analysis.sampled", "scipy.optimize")
+    )
+    jobs = {
+        "map": call(detector="map"),
+        "pjp": call(detector="pjp"),
+        "cmrc": call(detector="cmrc", topology="multihop", channel="rayleigh-csi"),
+    }
+    unit, *readings = meter.in_turns(meter.call(workloads.unit), *jobs.values())
+    for name, reading in zip(jobs, readings, strict=True):
+        yield _in_units(f"Ten hops of {name}", reading, unit, 3)
+
+
+def unlike(meter: Meter) -> Iterator[Row]:
+    """The true error of 10 unlike nodes over 9 hops, at a moderate and a high SNR."""
+    levels = (3, 30)
+    call = partial(meter.call, workloads.unlike, channel="rayleigh", spread_db=5, nodes=10, hops=9)
+    jobs = [call(snr_db=snr_db) for snr_db in levels]
+    unit, *readings = meter.in_turns(meter.call(workloads.unit), *jobs, effort=2 / 3)
+    for snr_db, reading in zip(levels, readings, strict=True):
+        yield _in_units(f"Unlike mesh at {snr_db} dB", reading, unit, 5)
+        yield _peak(f"Unlike mesh at {snr_db} dB, memory", reading, 1000)
+
+
+def accountant(meter: Meter) -> Iterator[Row]:
+    """One point against dp_accounting at equal accuracy, and both answers in the deep tail."""
+    target = Target(10, "times as fast", at_least=True)
+    if not peers.installed("dp_accounting"):
+        yield skipped("One point against dp_accounting", target, _INSTALL.format("dp-accounting"))
+        return
+    exact, cells = peers.limit_and_coarsest(partial(peers.accountant_ber, 3), workloads.POINT_RTOL)
+    for when, calls in (("first call", 1), ("later calls", _LATER_CALLS)):
+        call = partial(meter.call, snr_db=3, exact=exact, calls=calls)
+        ours, tuned, default = meter.in_turns(
+            call(workloads.point),
+            call(peers.accountant_point, cells=cells, truncation=0.0),
+            call(peers.accountant_point, cells=cells, truncation=peers.DEFAULT_TRUNCATION),
+        )
+        for setting, theirs in (("default", default), ("tuned", tuned)):
+            yield _faster(
+                f"One point against {setting} dp_accounting, {when}", ours, theirs, target
+            )
+    for snr_db in (3, 10, 13):
+        mesh = ma.Mesh(nodes=workloads.POINT_NODES, hops=2, channel=ma.Awgn(snr_db))
+        answer = f"dp_accounting, {cells:,} cells: {peers.accountant_ber(snr_db, cells):.6e}"
+        yield Row(
+            f"That point's BER at {snr_db} dB",
+            f"{ma.error_probability(mesh).ber:.6e}",
+            detail=answer,
+        )
+
+
+def simulator(meter: Meter) -> Iterator[Row]:
+    """1e8 link symbols of the paper's mesh."""
+    job = meter.call(workloads.simulation, **_PAPER, trials=-(-(10**8) // _PAPER_SYMBOLS))
+    unit, reading = meter.in_turns(meter.call(workloads.unit), job)
+    yield _in_units("Simulating 1e8 link symbols", reading, unit, 2)
+
+
+def link(meter: Meter) -> Iterator[Row]:
+    """One Rayleigh link against komm."""
+    work, target = "One Rayleigh link against komm", Target(1, "times as fast", at_least=True)
+    if not peers.installed("komm"):
+        yield skipped(work, target, _INSTALL.format("komm"))
+        return
+    call = partial(meter.call, snr_db=3, trials=2 * 10**7)
+    ours, theirs = meter.in_turns(
+        call(workloads.simulation, nodes=1, hops=1), call(peers.komm_link)
+    )
+    yield _faster(work, ours, theirs, target)
+
+
+def startup(meter: Meter) -> Iterator[Row]:
+    """``meshanalytic table`` as a whole process, against importing what it computes with."""
+    jobs = meter.process(*_command(), "table"), meter.process(sys.executable, "-c", _IMPORT_LINE)
+    ours, imports = meter.in_turns(*jobs, effort=5)
+    yield _slower("The whole process against the import line", ours, imports, 1.3)
+
+
+def scaling(meter: Meter) -> Iterator[Row]:
+    """Ten times the rows, hops, trials and nodes."""
+    sweep = partial(meter.call, workloads.table)
+    simulate = partial(meter.call, workloads.simulation, **_PAPER)
+    pairs = {
+        "rows": [sweep(snr_db=np.linspace(0, 30, count).tolist()) for count in (31, 310)],
+        "hops": [sweep(hops=hops) for hops in (1_000, 10_000)],
+        "trials": [simulate(trials=trials) for trials in (15_000, 150_000)],
+    }
+    for name, pair in pairs.items():
+        small, large = meter.in_turns(*pair)
+        yield _slower(f"Ten times the {name}", large, small, 11)
+        yield _growth(f"Ten times the {name}, memory", large, small)
+    small, large = meter.in_turns(*(sweep(nodes=n, snr_db=[0, 3, 10, 20, 30]) for n in (10, 100)))
+    yield _slower("Ten times the nodes", large, small, 30)
+
+
+def jobs(meter: Meter) -> Iterator[Row]:
+    """Two workers against one, as whole processes. Both must print the same."""
+    target = Target(1.7, "times as fast", at_least=True)
+    lines = {
+        "sweep": "table --snr-db 0:0.03:30 --hops 1:10",
+        "simulation": "simulate --hops 9 --seed 1 --target-errors none --max-trials 8e5",
+    }
+    for name, line in lines.items():
+        work = f"Two jobs on a long {name}"
+        if usable_cores() < 2:
+            yield skipped(work, target, "needs two cores")
+            continue
+        command = [*_command(), *line.split(), "--format", "csv", "--jobs"]
+        one, two = meter.in_turns(*(meter.process(*command, n) for n in "12"), effort=2 / 3)
+        row = _faster(work, two, one, target)
+        differ = replace(row, verdict=MISSED, detail=f"{row.detail}; the outputs differ")
+        yield row if one.output == two.output else differ
+
+
+BENCHMARKS: dict[str, Callable[[Meter], Iterator[Row]]] = {
+    benchmark.__name__: benchmark
+    for benchmark in (table, sampled, unlike, accountant, simulator, link, startup, scaling, jobs)
+}
+
+
+def _command() -> list[str]:
+    script = shutil.which("meshanalytic", path=sysconfig.get_path("scripts"))
+    return [script] if script else [sys.executable, "-m", "meshanalytic"]
+
+
+def _in_units(work: str, reading: Reading, unit: Reading, limit: float) -> Row:
+    value = reading.seconds / unit.seconds
+    detail = f"{duration(reading.seconds)}; the unit took {duration(unit.seconds)}"
+    return judged(work, value, Target(limit, "units"), detail, accurate=reading.accurate)
+
+
+def _slower(work: str, reading: Reading, base: Reading, limit: float) -> Row:
+    value, accurate = reading.seconds / base.seconds, reading.accurate and base.accurate
+    return judged(work, value, Target(limit, "times"), _times(reading, base), accurate=accurate)
+
+
+def _faster(work: str, ours: Reading, base: Reading, target: Target) -> Row:
+    accurate = ours.accurate and base.accurate
+    return judged(work, base.seconds / ours.seconds, target, _times(ours, base), accurate=accurate)
+
+
+def _times(reading: Reading, base: Reading) -> str:
+    return f"{duration(reading.seconds)} against {duration(base.seconds)}"
+
+
+def _peak(work: str, reading: Reading, limit: float) -> Row:
+    target = Target(limit, "MB")
+    if reading.peak_mb is None:
+        return skipped(work, target, _NO_MEMORY)
+    return judged(work, reading.peak_mb, target, "", accurate=reading.accurate)
+
+
+def _growth(work: str, large: Reading, small: Reading) -> Row:
+    if large.peak_mb is None or small.peak_mb is None:
+        return skipped(work, _FLAT, _NO_MEMORY)
+    more, less = large.peak_mb - large.results_mb, small.peak_mb - small.results_mb
+    detail = f"{more:.1f} MB against {less:.1f} MB"
+    return judged(work, more / less, _FLAT, detail, accurate=large.accurate and small.accurate)

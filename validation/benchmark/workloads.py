@@ -1,0 +1,97 @@
+"""The work that is timed. Each function does its imports, and returns the call to time."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+import meshanalytic as ma
+
+UNIT_VARIATES = 10**8
+POINT_NODES = 10
+POINT_RTOL = 1e-6
+
+_BLOCK = 10**5
+"""Variates drawn at once. They stay in the cache, which makes the unit short and so strict."""
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A call to time, and how to tell that its result is right."""
+
+    run: Callable[[], Any]
+    accurate: Callable[[Any], bool]
+    calls: int = 1
+    """With more than one, the quickest counts: that is a call with warm caches."""
+
+
+def unit() -> Workload:
+    """Draw 1e8 normal and 1e8 exponential variates with NumPy's default generator."""
+    rng, block = np.random.default_rng(1), np.empty(_BLOCK)
+
+    def run() -> None:
+        for _ in range(UNIT_VARIATES // _BLOCK):
+            rng.standard_normal(out=block)
+            rng.standard_exponential(out=block)
+
+    return Workload(run, accurate=lambda _: True)
+
+
+def table(hops: int = 10, imports: tuple[str, ...] = (), **options: Any) -> Workload:
+    """Calculate hops 1 to `hops` of a sweep. `imports` are those that it would make on the way."""
+    return _sweep(imports, hops=range(1, hops + 1), **options)
+
+
+def unlike(channel: str, snr_db: float, spread_db: float, nodes: int, hops: int) -> Workload:
+    """Calculate a mesh whose links are spread evenly at random over `snr_db` ± `spread_db`."""
+    rng = np.random.default_rng(1)
+    shapes = itertools.pairwise([1, *[nodes] * (hops - 1), 1])
+    links = [snr_db + rng.uniform(-spread_db, spread_db, shape) for shape in shapes]
+    network = ma.UnlikeMesh(snr_db=links, channel=channel)
+    return _sweep(("meshanalytic.analysis.unlike_networks",), network=network)
+
+
+def point(snr_db: float, exact: float, calls: int) -> Workload:
+    """Calculate 2 hops on AWGN, from the SNR to the answer."""
+    calculate, mesh, awgn, snrs = ma.error_probability, ma.Mesh, ma.Awgn, nudged(snr_db)
+
+    def run() -> float:
+        return calculate(mesh(nodes=POINT_NODES, hops=2, channel=awgn(next(snrs)))).ber
+
+    return Workload(run, lambda ber: abs(ber / exact - 1) <= POINT_RTOL, calls=calls)
+
+
+def simulation(nodes: int, hops: int, snr_db: float, trials: int) -> Workload:
+    """Simulate a Rayleigh mesh under ``id``."""
+    simulate, mesh = ma.simulate, ma.Mesh(nodes=nodes, hops=hops, channel=ma.Rayleigh(snr_db))
+
+    def accurate(result: "ma.Table") -> bool:
+        return plausible(result["errors"][-1], trials, ma.error_probability(mesh).ber)
+
+    return Workload(lambda: simulate(mesh, seed=1, target_errors=None, max_trials=trials), accurate)
+
+
+def link_symbols(nodes: int, hops: int) -> int:
+    """Return how many symbols cross a link when one bit crosses a mesh of at least 2 hops."""
+    return 2 * nodes + (hops - 2) * nodes**2
+
+
+def plausible(errors: int, trials: int, ber: float) -> bool:
+    """Return whether a count lies within five standard deviations of its mean."""
+    return abs(errors - trials * ber) <= 5 * math.sqrt(trials * ber * (1 - ber))
+
+
+def nudged(snr_db: float) -> "itertools.count[float]":
+    """Return SNRs too close to change the answer, but each new, so that no cache holds it."""
+    return itertools.count(snr_db, 1e-13)
+
+
+def _sweep(imports: tuple[str, ...], **options: Any) -> Workload:
+    sweep = ma.sweep
+    for module in imports:
+        import_module(module)
+    return Workload(lambda: sweep(**options), lambda result: result["rtol_met"].all())
