@@ -17,6 +17,7 @@ FLOOR_BIAS = 1e-6
 """A bound on 1 − 2p at the foot of the grid, where every weaker chain is put."""
 
 _LOG_FLOOR = math.log(1e-12)
+_RIPPLE = 1e-10
 
 
 def log_error_at(snr: Floats) -> Floats:
@@ -121,4 +122,7 @@ def as_histogram(masses: Floats) -> Floats:
     flow = np.diff(cells[4:-1]) / 24  # clear of the pile at the foot and of the last state
     cells[4:-2] -= flow
     cells[5:-1] += flow
+    # Far up, the masses are only ripple from the cubic sharing, which a tilt would magnify.
+    above = np.cumsum(np.abs(cells[-2::-1]))[::-1]
+    cells[:-1][above < _RIPPLE] = 0.0
     return np.maximum(cells, 0.0)

@@ -31,7 +31,8 @@ class Branch:
     def __init__(self, grid: SnrGrid, before: Floats, last: Floats, count: int) -> None:
         self.grid = grid
         self.count = count
-        self._before, self._last = before, last
+        self._points = before, last
+        self._cells = as_histogram(before), as_histogram(last)
 
     def _log_factors(self, tilt: float, rows: Floats, columns: Floats) -> Floats:
         """Return log(mass·E[exp(−tilt·term)]) by sign, chain and last link, where mass is not 0."""
@@ -43,13 +44,14 @@ class Branch:
         right, wrong = log_complement(log_wrong) - tilt * snr, log_wrong + tilt * snr
         return np.array([shared + right, shared + wrong])
 
-    def log_transform(self, tilt: float) -> float:
-        """Return log E[exp(−tilt·sum)] of these branches' sum."""
-        return self.count * _log_total(self._log_factors(tilt, self._before, self._last))
+    def log_transform(self, tilt: float, *, as_drawn: bool = False) -> float:
+        """Return log E[exp(−tilt·sum)] of these branches, from the points or the cells drawn."""
+        masses = self._cells if as_drawn else self._points
+        return self.count * _log_total(self._log_factors(tilt, *masses))
 
     def tilted(self, tilt: float) -> "_TiltedBranch":
         """Return the law to draw one of these branches from."""
-        before, last = as_histogram(self._before), as_histogram(self._last)
+        before, last = self._cells
         logs = self._log_factors(tilt, before, last)
         logs -= _log_total(logs)
         drawn = logs > _NEVER_DRAWN
@@ -105,13 +107,16 @@ def faded_error(fine: list[Branch], coarse: list[Branch], rtol: float) -> tuple[
 
     # Terms are at most half a log-likelihood ratio, for which the best tilt is 1.
     best = minimize_scalar(
-        lambda tilt: sum(branch.log_transform(tilt) for branch in coarse),
+        lambda tilt: sum(branch.log_transform(tilt, as_drawn=True) for branch in fine),
         bounds=(0.0, 1.0),
         method="bounded",
         options={"xatol": 3e-3},
     )
     tilt = float(best.x)
-    gap = abs(sum(branch.log_transform(tilt) for branch in fine) - float(best.fun))
+    # Past 1/2, wrong relays with huge gains, which are too rare to matter, rule the transform.
+    safe = min(tilt, 0.5)
+    pairs = zip(fine, coarse, strict=True)
+    gap = abs(sum(one.log_transform(safe) - other.log_transform(safe) for one, other in pairs))
     laws = [law for branch in fine for law in [branch.tilted(tilt)] * branch.count]
     grid_error = math.expm1(min(gap, 50.0)) + len(laws) * (FLOOR_BIAS + fine[0].grid.step ** 4 / 50)
     size = _FIRST_SIZE

@@ -109,8 +109,23 @@ def test_the_triangle_meets_quadrature_at_high_snr():
     assert_allclose(result.ber, np.sum(mass * errs), rtol=5e-3)
 
 
-def test_drawn_gains_and_noise_agree():
-    snr_db, trials, rng = [[0], [8, 4], [3, 9, 6], [5, 5]], 400_000, np.random.default_rng(3)
+@pytest.mark.parametrize(
+    "snr_db",
+    [
+        [[0], [8, 4], [3, 9, 6], [5, 5]],
+        # Strong direct paths pull the tilt past 1/2, where a weak chain's far tail is magnified.
+        [
+            [11.5],
+            [9.3],
+            [10.8],
+            [8.7, 10.9, -7.6],
+            [6.5, 11.8, -3, -0.7],
+            [1.7, 3.7, -6.2, 11.5, 3.6],
+        ],
+    ],
+)
+def test_drawn_gains_and_noise_agree(snr_db):
+    trials, rng = 400_000, np.random.default_rng(3)
     total = 0.0
     for links in snr_db:
         gains = np.sqrt(10 ** (np.array(links) / 10) * rng.exponential(size=(trials, len(links))))
