@@ -113,8 +113,8 @@ def faded_error(fine: list[Branch], coarse: list[Branch], rtol: float) -> tuple[
         options={"xatol": 3e-3},
     )
     tilt = float(best.x)
-    # Past 1/2, wrong relays with huge gains, which are too rare to matter, rule the transform.
-    safe = min(tilt, 0.5)
+    # Past √2 − 1, wrong relays with huge gains, too rare to matter, can rule the transform.
+    safe = min(tilt, 0.4)
     pairs = zip(fine, coarse, strict=True)
     gap = abs(sum(one.log_transform(safe) - other.log_transform(safe) for one, other in pairs))
     laws = [law for branch in fine for law in [branch.tilted(tilt)] * branch.count]

@@ -113,7 +113,8 @@ def test_the_triangle_meets_quadrature_at_high_snr():
     "snr_db",
     [
         [[0], [8, 4], [3, 9, 6], [5, 5]],
-        # Strong direct paths pull the tilt past 1/2, where a weak chain's far tail is magnified.
+        [[17.5, 23.8, 40.4], [42, 18.2]],
+        # Strong direct paths pull the tilt up to where a weak chain's far tail is magnified.
         [
             [11.5],
             [9.3],
@@ -135,8 +136,9 @@ def test_drawn_gains_and_noise_agree(snr_db):
             sent = np.sign(received)
         equivalent = 2 * special.erfinv(special.erf(gains / math.sqrt(2)).prod(axis=1)) ** 2
         total += np.minimum(equivalent, gain**2) / gain * received
-    ber = on_branches(snr_db, "rayleigh-csi", 3e-3).ber
-    assert abs(np.mean(total < 0) - ber) < 4 * math.sqrt(ber / trials)
+    result = on_branches(snr_db, "rayleigh-csi")
+    assert abs(np.mean(total < 0) - result.ber) < 4 * math.sqrt(result.ber / trials)
+    assert result.rtol_met
 
 
 def test_a_new_fading_law_works_unchanged(monkeypatch):
