@@ -48,7 +48,7 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
     plus an allowance for the two agreeing by chance, plus rounding. Whole passes are compared, so
     errors that beliefs and the chain carry from hop to hop are counted.
     """
-    resolution = Resolution(max(12.0, round(2.2 - math.log(rtol))))
+    resolution = Resolution(max(12.0, round(1.2 - math.log(rtol))))
     fine = calculate(resolution)
     size = _largest(fine.logs)
     rounding = np.expm1(np.minimum(_ROUNDING * (size + 4) * np.sqrt(fine.operations), _HOPELESS))
@@ -63,7 +63,7 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
                 raise
             break
         distance = _largest(fine.logs - coarse.logs)
-        chance = (100 * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
+        chance = (30 * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
         before, error = error, 2 * np.expm1(np.minimum(distance, _HOPELESS)) + chance
         if fine.final or (resolution.round > 3 and error.max() > before.max() / 2):
             break

@@ -8,7 +8,7 @@ from ..model.errors import InputError
 from ..model.grid import Case
 from ..model.networks import LikeNetwork
 from ..model.unlike import UnlikeMesh, UnlikeMultihop, UnlikeNetwork
-from .calculator import calculable, evaluate, is_sampled, node_errors
+from .calculator import calculable, error_curve, is_sampled, node_errors
 
 Row = dict[str, Any]
 
@@ -43,19 +43,19 @@ class Sweep:
             check_group_sizes(case.network)
 
     def __call__(self, batch: list[Case]) -> list[Row]:
-        return [row for case in batch for row in self._rows(case)]
+        return [row for case in batch for row in self.rows(case)]
 
-    def _rows(self, case: Case) -> list[Row]:
+    def rows(self, case: Case) -> Iterator[Row]:
+        """Yield one case's rows."""
         if isinstance(case.network, LikeNetwork):
             shared = case.inputs(1)
-            results = zip(case.hops, evaluate(case, self.rtol), strict=True)
-            return [shared | {"hops": hops} | result.fields() for hops, result in results]
+            curve = error_curve(case.network, case.detector, rtol=self.rtol, only=case.hops)
+            yield from (shared | {"hops": hops} | curve.at(hops).fields() for hops in case.hops)
+            return
         nodes = node_errors(case.network, case.detector, self.rtol, truth=not self.independent_only)
-        rows = []
         for hops, node, result in nodes if self.per_node else nodes[-1:]:
             row = case.inputs(hops) | ({"node": node} if self.per_node else {}) | result.fields()
-            rows.append(row | {"ber": None, "log10_ber": None} if self.independent_only else row)
-        return rows
+            yield row | {"ber": None, "log10_ber": None} if self.independent_only else row
 
 
 def batches(cases: list[Case]) -> Iterator[list[Case]]:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Unpack
 
 from ..analysis.sweeping import Row, Sweep, batches
@@ -64,7 +65,10 @@ def sweep(
     work = list(batches(cases))
 
     def rows() -> Iterator[Row]:
-        for done, batch in enumerate(ordered_map(task, work, executor), start=1):
+        # A worker must send whole lists. Here the rows can go to the table as they are made.
+        lazily = (chain.from_iterable(map(task.rows, batch)) for batch in work)
+        results = lazily if executor is None else ordered_map(task, work, executor)
+        for done, batch in enumerate(results, start=1):
             yield from batch
             if progress is not None:
                 progress(done, len(work))

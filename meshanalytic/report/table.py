@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _KINDS = ("table", "simulate", "check", "solve")
 _AXES = ("snr_db", "ebn0_db")
-_ROWS_AT_ONCE = 4096
+_ROWS_AT_ONCE = 512
 _ROWS_IN_REPR = 60
 
 

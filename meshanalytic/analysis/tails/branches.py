@@ -107,24 +107,21 @@ class Masses:
 
 
 def discretize(
-    branch: Branch, radius: float, frequency: float, resolution: Resolution, tie_depth: float = 0
+    branch: Branch,
+    radius: float,
+    frequency: float,
+    resolution: Resolution,
+    depths: tuple[float, float],
 ) -> Masses:
     """Put a branch on nodes that resolve oscillations up to `frequency`, in radians per unit.
 
-    Where ties may be broken unevenly, `tie_depth` is how close to ±c the nodes must come, as a log.
+    The nodes come within radius·exp(−depth) of 0 and of ±c, for the two `depths`.
     """
     if frequency * radius > _HIGHEST_FREQUENCY:
         raise UnresolvableError
     clipped = radius == branch.log_odds
-    detail = log_detail(branch, radius)
-    # Mass that is moved a distance d to an end errs by d², unless the sum's sign hangs on it.
-    start_depth = resolution.depth / 2 + 1 + detail
-    end_depth = resolution.depth / branch.channel.llr_tail_rate + detail
-    if tie_depth:
-        start_depth, end_depth = resolution.depth + detail, max(end_depth, tie_depth)
-    nodes = nodes_for(
-        resolution, frequency * radius, start_depth, end_depth if clipped else resolution.depth / 2
-    )
+    end_depth = depths[1] if clipped else resolution.depth / 2
+    nodes = nodes_for(resolution, frequency * radius, depths[0], end_depth)
     size = radius * nodes.position[1:-1]
     log_width = nodes.log_width + math.log(radius)
     right = np.empty((2, len(nodes.position)))
@@ -136,7 +133,8 @@ def discretize(
         right[0, 1:-1] = branch.channel.log_llr_density(llr) + log_slope + log_width
         right[1, 1:-1] = right[0, 1:-1] - llr
     # Beyond the outermost nodes the masses fall geometrically, except in the pile at +c.
-    right[:, [0, -1]] = right[:, [1, -2]] - math.log(math.expm1(nodes.step))
+    last = len(nodes.position) - 1
+    right[:, ::last] = right[:, 1 :: last - 2] - math.log(math.expm1(nodes.step))
     edge = llr[-1] + nodes.step / 2
     if clipped:
         log_survival = branch.channel.log_llr_survival(edge + nodes.step * _AROUND)

@@ -82,7 +82,7 @@ def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolut
 def log_matched_tail(branch: Branch, senders: int, resolution: Resolution) -> float | None:
     """Return eq. 44 from one sum, for a clipped branch, or None where it takes every q_m."""
     try:
-        log_tail, log_bound = LikeSum(branch, senders, resolution).matched_tail()
+        log_tail, log_bound = LikeSum(branch, senders, resolution, matched=True).matched_tail()
     except UnresolvableError:
         return None
     return min(log_tail, LOG_HALF) if looks_resolved(log_tail, log_bound) else None
@@ -95,33 +95,29 @@ class LikeSum:
     term.
     """
 
-    def __init__(self, branch: Branch, senders: int, resolution: Resolution) -> None:
+    def __init__(
+        self, branch: Branch, senders: int, resolution: Resolution, *, matched: bool = False
+    ) -> None:
         self.senders, self.resolution = senders, resolution
         radius = branch.radius(senders * branch.channel.log_error - resolution.depth - 5)
         self.edge = resolution.edge_for(branch.bump_frequency(resolution) * radius)
-        self.masses = discretize(branch, radius, 2 * self.edge / radius, resolution)
+        detail = log_detail(branch, radius)
+        # Mass that is moved a distance d to 0 errs by d². Next to ±c it may swing a near-tie, so
+        # the nodes go on until the wrong side's mass has died out. A matched sum ties evenly.
+        slowest = 1.0 if matched or radius < branch.log_odds else branch.channel.llr_tail_rate
+        depths = detail + resolution.depth / 2 + 1, detail + resolution.depth / slowest
+        self.masses = discretize(branch, radius, 2 * self.edge / radius, resolution, depths)
         self.position = self.masses.nodes.position
         # By Hoeffding's bound a long sum, once tilted to a mean near 0, stays well within ±senders.
         self.extent = min(senders, math.ceil(senders**0.5 * ((2 * resolution.depth) ** 0.5 + 1)))
         waviness = (0.04 if self.masses.clipped else 0.12) * senders**0.5
         order = math.ceil(resolution.sharpness * (0.4 + waviness))
-        self.high = high_band(resolution, self.edge, self._octaves(), order)
+        self.high = high_band(resolution, self.edge, _octaves(self.edge, detail, depths[1]), order)
 
     @cached_property
     def ladder(self) -> Floats:
         """The tilts from which the search for a saddle point starts."""
         return tilt_ladder([self.masses], self.senders)
-
-    def _octaves(self) -> tuple[int, ...]:
-        """Return panel edges: close while the density has features, then ever wider."""
-        branch, depth = self.masses.branch, self.resolution.depth
-        finest = log_detail(branch, self.masses.radius) - math.log(self.edge)
-        slowest = branch.channel.llr_tail_rate if self.masses.clipped else 1.0
-        octaves, width = [0, 1, 3], 2
-        while octaves[-1] * OCTAVE < finest + depth / slowest:
-            width = 2 if octaves[-1] * OCTAVE < finest + 3 else 2 * width
-            octaves.append(octaves[-1] + width)
-        return tuple(octaves)
 
     def tails(self, laws: Floats, counts: Integers) -> tuple[Floats, Floats]:
         """Return the log tail of each term, and its log Chernoff bound."""
@@ -235,6 +231,15 @@ class LikeSum:
                 product *= law[rows[chunk]] ** count[chunk, None]
             sums.append(product.real.sum(axis=1))
         return np.concatenate(sums)
+
+
+def _octaves(edge: float, log_finest: float, log_last: float) -> tuple[int, ...]:
+    """Return panel edges: close up to the frequency of the finest feature, then ever wider."""
+    octaves, width = [0, 1, 3], 2
+    while (reached := math.log(edge) + octaves[-1] * OCTAVE) < log_last:
+        width = 2 if reached < log_finest + 3 else 2 * width
+        octaves.append(octaves[-1] + width)
+    return tuple(octaves)
 
 
 @lru_cache(maxsize=8)

@@ -16,7 +16,7 @@ from .nodes import Nodes
 LOG_FLOOR = -120.0
 """Tilted masses are held above this, which keeps slow subnormal numbers out of products."""
 _STEEPEST_FACTOR = 220.0
-_FLAT_ENOUGH = 5.0
+_FLAT_ENOUGH = 7.0
 _ZOOM = np.linspace(0.0, 1.0, 7)
 _MOST_ZOOMS = 30
 

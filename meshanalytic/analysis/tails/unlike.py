@@ -39,16 +39,16 @@ class UnlikeSum:
         )
         slowest = min(branch.channel.llr_tail_rate for branch in branches)
         self._deep = self._finest + resolution.depth / slowest + 4
-        self.masses = [
-            discretize(
-                branch,
-                radius,
-                2 * self.edge / self.unit,
-                resolution,
-                tie_depth=self._deep + resolution.depth - 3 + math.log(radius / self.unit),
+        # Unlike links break a tie unevenly, so the nodes go deep enough to hand over to deep_ties.
+        self.masses = []
+        for branch, radius, scale in zip(branches, radii, self.scales, strict=True):
+            depths = (
+                resolution.depth + log_detail(branch, radius),
+                resolution.depth + self._deep + math.log(scale) - 3,
             )
-            for branch, radius in zip(branches, radii, strict=True)
-        ]
+            self.masses.append(
+                discretize(branch, radius, 2 * self.edge / self.unit, resolution, depths)
+            )
         self._positions = [
             masses.nodes.position * scale
             for masses, scale in zip(self.masses, self.scales, strict=True)

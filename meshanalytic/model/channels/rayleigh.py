@@ -25,7 +25,7 @@ def _log_excess_ratio(z: Floats, psi: Floats) -> Floats:
 def _first_guesses() -> tuple[Floats, Floats]:
     """Tabulate log z against asinh G, on which it is nearly straight for large z."""
     log_z = np.concatenate(
-        [np.linspace(-240, -8, 800), np.linspace(-7.99, 4, 2400), np.linspace(4.1, 120, 600)]
+        [-np.geomspace(240, 8, 800), np.linspace(-7.99, 4, 2400), np.linspace(4.01, 120, 2400)]
     )
     z = np.exp(log_z)
     return np.arcsinh(_log_excess_ratio(z, psi_of_minus(z))), log_z
@@ -35,10 +35,13 @@ def _invert(llr: Floats) -> Floats:
     """Return the z > 0 at which eq. 49 gives `llr` > 0."""
     target = llr + np.log(-np.expm1(-llr))
     z: Floats = np.exp(np.interp(np.arcsinh(target), *_first_guesses()))
-    for _ in range(2):  # Newton's rule in log z doubles the table's five digits each time
-        psi = psi_of_minus(z)
-        z = z * np.exp(psi * (target - _log_excess_ratio(z, psi)))
-    return z
+    psi = psi_of_minus(z)
+    newton = psi * (target - _log_excess_ratio(z, psi))
+    # One step of third order in log z triples the table's five digits. The slope of log ψ(−z)
+    # tends to −2, and its formula cancels on the way there.
+    slope = np.where(z < 1e3, 1 + z * z - 1 / psi, -2.0)
+    refined: Floats = z * np.exp(newton * (1 + newton * slope / 2))
+    return refined
 
 
 class Rayleigh(RayleighGain):
