@@ -77,7 +77,8 @@ def _recursion(dice: Dice) -> Pair:
     before = ma.Mesh(nodes=mesh.nodes, hops=mesh.hops - 1, channel=mesh.channel)
     announced = ma.error_probability(before).ber_independent
     assert announced is not None
-    branch = [snr_db_of_error(mesh.law, announced), mesh.channel.snr_db]
+    # Rounded far below what a count resolves, so that the last digits do not pick the noise.
+    branch = [round(snr_db_of_error(mesh.law, announced), 4), mesh.channel.snr_db]
     witness = ma.UnlikeMultihop(snr_db=[branch] * mesh.nodes, channel=mesh.law)
     return Pair(Setup(mesh, _ID), Setup(witness, _ID), independent=True)
 
