@@ -68,7 +68,7 @@ def tail_probability(
     log_tail, rtol = LOG_HALF, tolerance(rtol)
     if right != wrong:
         try:
-            result, rel_error = refine(calculate, rtol)
+            result, rel_error = refine(calculate, rtol, senders)
         except UnresolvableError:
             raise InputError(f"no grid resolves this sum at {channel.snr_db:g} dB") from None
         log_tail = (result.logs if right > wrong else log_complement(result.logs)).item()

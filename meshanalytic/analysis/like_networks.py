@@ -67,7 +67,7 @@ def like_pass(
             return _mesh_pass(network, announcer(detector), receiver, counts)
         return _independent_pass(network, announcer(detector), receiver, only)
 
-    return refine(calculate, rtol)
+    return refine(calculate, rtol, network.nodes)
 
 
 def _mesh_pass(

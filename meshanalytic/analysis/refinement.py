@@ -41,14 +41,19 @@ class Pass:
 AnyPass = TypeVar("AnyPass", bound=Pass)
 
 
-def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[AnyPass, Floats]:
+def refine(
+    calculate: Callable[[Resolution], AnyPass], rtol: float, branches: int
+) -> tuple[AnyPass, Floats]:
     """Return the finest pass that `rtol` calls for, and the relative error of each of its rows.
 
     The error is twice the distance to the pass before, which is some thirty times less accurate,
     plus an allowance for the two agreeing by chance, plus rounding. Whole passes are compared, so
-    errors that beliefs and the chain carry from hop to hop are counted.
+    errors that beliefs and the chain carry from hop to hop are counted. `branches` is the
+    length of the longest sum.
     """
-    resolution = Resolution(max(12.0, round(1.2 - math.log(rtol))))
+    # Each branch's windows leak up to ten times exp(−sharpness), with a sign that comes and goes.
+    leak = 10 * max(branches, 4)
+    resolution = Resolution.before(math.log(2.5 * leak / rtol))
     fine = calculate(resolution)
     size = _largest(fine.logs)
     rounding = np.expm1(np.minimum(_ROUNDING * (size + 4) * np.sqrt(fine.operations), _HOPELESS))
@@ -63,7 +68,7 @@ def refine(calculate: Callable[[Resolution], AnyPass], rtol: float) -> tuple[Any
                 raise
             break
         distance = _largest(fine.logs - coarse.logs)
-        chance = (30 * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
+        chance = (leak * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
         before, error = error, 2 * np.expm1(np.minimum(distance, _HOPELESS)) + chance
         if fine.final or (resolution.round > 3 and error.max() > before.max() / 2):
             break

@@ -1,22 +1,20 @@
 """Both answers, node by node, for networks with an SNR for each link."""
 
 import math
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.channels import Channel
 from ..model.detectors import Detector, MaximalRatio
 from ..model.errors import InputError
 from ..model.limits import MAX_JOINT_NODES
 from ..model.unlike import UnlikeMesh, UnlikeNetwork
 from .beliefs import CERTAIN, Reliability, announcement, announcer, chain_reliabilities
+from .hearing import Hearing, announced_log_odds, direct_paths_clipped
 from .joint import log_marginal, next_log_joint
 from .logspace import log_sum
 from .refinement import Pass, refine
-from .tails.branches import Branch
 from .tails.patterns import (
     is_closed_form,
     log_independent_errors,
@@ -24,10 +22,6 @@ from .tails.patterns import (
     log_product_pmf,
 )
 from .tails.resolution import Resolution, UnresolvableError
-
-_SAME_BELIEF = 1e-12
-_LEAST_RATIO = 1e-11
-"""A branch is never given less weight than this, against the others or against a certain one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,63 +107,13 @@ def unlike_pass(
         return _multihop_pass(network, detector, resolution, destination)
 
     try:
-        return refine(calculate, rtol)
+        return refine(calculate, rtol, network.nodes)
     except UnresolvableError:
         strongest = max(float(links.max()) for links in network.snr_db)
         raise InputError(
             f"a node hears links too narrow and too far apart to calculate (the strongest has "
             f"{strongest:g} dB): lower the strongest links to 35 dB"
         ) from None
-
-
-class _Hearing:
-    """What one node hears: its branches, and its senders as it believes them to be."""
-
-    def __init__(
-        self,
-        links: list[Channel],
-        beliefs: list[Reliability],
-        detector: Detector,
-        resolution: Resolution,
-    ) -> None:
-        # Where every belief is faint only their ratios decide, and the node's own bias is
-        # proportional to theirs. They are scaled up here, and the answer is scaled back.
-        self._boost = max(0.0, math.log(resolution.faint) - max(b.log_bias for b in beliefs))
-        self.beliefs = _boosted(beliefs, self._boost)
-        if isinstance(detector, MaximalRatio):
-            self.branches = [Branch.for_mrc(link) for link in links]
-        else:
-            log_odds = _log_odds(self.beliefs)
-            self.branches = [
-                Branch(link, float(c)) for link, c in zip(links, log_odds, strict=True)
-            ]
-
-    def computed(self, log_error: float) -> Reliability:
-        """Return the node's reliability by eq. 44, from its error under `beliefs`."""
-        own = Reliability.of_error(log_error)
-        return Reliability.of_bias(own.log_bias - self._boost) if self._boost else own
-
-
-def _boosted(beliefs: list[Reliability], boost: float) -> list[Reliability]:
-    return (
-        [Reliability.of_bias(belief.log_bias + boost) for belief in beliefs] if boost else beliefs
-    )
-
-
-def _log_odds(beliefs: list[Reliability]) -> Floats:
-    """Return each belief's c. Those that differ only by rounding are made equal, for ties' sake."""
-    log_odds: Floats = np.array([belief.log_odds for belief in beliefs])
-    log_odds = np.maximum(log_odds, _LEAST_RATIO * min(log_odds.max(), 1.0))
-    order = np.argsort(log_odds)
-    for lower, higher in pairwise(order):
-        if log_odds[higher] <= log_odds[lower] * (1 + _SAME_BELIEF):
-            log_odds[higher] = log_odds[lower]
-    return log_odds
-
-
-def _announced(beliefs: list[Reliability]) -> Floats:
-    """Return the log-odds for a simulator. A hopeless group's keep their ratios, not their size."""
-    return _log_odds(_boosted(beliefs, max(0.0, -16 - max(b.log_bias for b in beliefs))))
 
 
 def _mesh_pass(
@@ -188,14 +132,14 @@ def _mesh_pass(
         rows.log_joints.append(log_product_pmf(trues))
     for hop, matrix in enumerate(network.snr_db[1:], start=2):
         beliefs = [announcement(rule, *pair) for pair in zip(trues, computed, strict=True)]
-        rows.log_odds.append(_announced(beliefs))
+        rows.log_odds.append(announced_log_odds(beliefs, resolution))
         if hop == network.hops and not destination:
             break
         trues, computed, log_qs = [], [], []
         for node, column in enumerate(matrix.T):
             heard = np.isfinite(column)
             links = [network.law(snr) for snr in column[heard]]
-            hearing = _Hearing(
+            hearing = Hearing(
                 links, [beliefs[i] for i in np.flatnonzero(heard)], detector, resolution
             )
             rows.convolved |= not is_closed_form(hearing.branches)
@@ -228,27 +172,16 @@ def _multihop_pass(
                 rows.add(hop, branch, true.log_error, computed)
         senders.append(relays[-1])
     trues, _, beliefs = map(list, zip(*senders, strict=True))
-    rows.log_odds.append(_announced(beliefs))
+    rows.log_odds.append(announced_log_odds(beliefs, resolution))
     if not destination:
         return rows.finished()
     links = [network.law(snrs[-1]) for snrs in network.snr_db]
-    hearing = _Hearing(links, beliefs, detector, resolution)
+    hearing = Hearing(links, beliefs, detector, resolution)
     rows.convolved = not is_closed_form(hearing.branches)
     branches = hearing.branches
     truthful = all(t == CERTAIN or b != CERTAIN for t, b in zip(trues, beliefs, strict=True))
     if rows.convolved and truthful and not isinstance(detector, MaximalRatio):
-        branches = _direct_paths_clipped(branches, resolution)
+        branches = direct_paths_clipped(branches, resolution)
     log_ber, log_believed = log_independent_errors(branches, [trues, hearing.beliefs], resolution)
     rows.add(network.hops, 0, log_ber, hearing.computed(log_believed))
     return rows.finished()
-
-
-def _direct_paths_clipped(branches: list[Branch], resolution: Resolution) -> list[Branch]:
-    """Clip the branches straight from the source where nothing else could outweigh them.
-
-    Under fading they reach γ times further than the others, which one grid serves badly. Such a
-    branch is below −x with probability e^−x at most, and all links fail at once more often.
-    """
-    clipped = sum(branch.log_odds for branch in branches if branch.log_odds < math.inf)
-    clip = clipped - sum(branch.channel.log_error for branch in branches) + resolution.depth + 5
-    return [replace(branch, log_odds=min(branch.log_odds, clip)) for branch in branches]

@@ -171,3 +171,12 @@ def test_beliefs_a_hair_apart_shift_no_threshold():
 def test_direct_paths_announce_certainty():
     network = ma.UnlikeMultihop(snr_db=[[3], [9]], channel="awgn")
     assert sender_log_odds(network, ma.IndependentDecisions())[0].tolist() == [math.inf] * 2
+
+
+def test_beliefs_that_are_equal_by_symmetry_tie_exactly():
+    # The reference is a lattice convolution for hop 2, and quadrature over λ for the ties after it.
+    ring = [[11, 7, 8], [8, 11, 7], [7, 8, 11]]
+    pairs = [[20, None, 22], [22, 20, None], [None, 22, 20]]
+    network = ma.UnlikeMesh(snr_db=[[[9, 9, 9]], ring, pairs, [[20]] * 3], channel="awgn")
+    assert_allclose(ma.error_probability(network).ber, 2.0655536e-5, rtol=1e-6, atol=0)
+    assert len(set(sender_log_odds(network, ma.IndependentDecisions())[1])) == 1

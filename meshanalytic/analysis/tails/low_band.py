@@ -51,11 +51,12 @@ class LowBand:
     def _from_margin(self) -> Complexes:
         """What moves the lattice's first cell to −_MARGIN, unblurs, and counts both sides."""
         turns = np.arange(len(self.frequency)) * (2 * math.pi * _MARGIN / self.cells)
-        return 2 * self.unblur * np.exp(1j * turns)
+        shift: Complexes = np.exp(1j * turns)
+        return 2 * shift * self.unblur
 
     @cached_property
     def _odd(self) -> Booleans:
-        return np.arange(len(self.frequency)) % 2 == 1
+        return (np.arange(len(self.frequency)) % 2).astype(bool)
 
     def kernel(self, tilts: Floats) -> Complexes:
         """Return what the transform of the sum is weighed by, a row a tilt.

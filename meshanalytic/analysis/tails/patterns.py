@@ -44,6 +44,25 @@ def log_pattern_errors(
         snrs = [branch.channel.snr for branch in branches]
         net = _by_pattern([np.array([snr, -snr]) for snr in snrs])
         return branches[0].channel.log_unclipped_error(net, sum(snrs))
+    order, shape = _in_order(branches), (2,) * len(branches)
+    if log_pmfs is not None:
+        log_pmfs = [pmf.reshape(shape).transpose(order).ravel() for pmf in log_pmfs]
+    log_q = _log_unlike_errors([branches[index] for index in order], log_pmfs, resolution)
+    return log_q.reshape(shape).transpose(np.argsort(order)).ravel()
+
+
+def _in_order(branches: list[Branch]) -> list[int]:
+    """Return the indices from the branch that reaches furthest to the one that reaches least.
+
+    Nodes that mirror each other then agree to the last bit, as the ties at the next hop need. And
+    splitting, which takes branches in order, starts with the likeliest cause of a lost tail.
+    """
+    return sorted(range(len(branches)), key=lambda i: (-branches[i].log_odds, -branches[i].spread))
+
+
+def _log_unlike_errors(
+    branches: list[Branch], log_pmfs: list[Floats] | None, resolution: Resolution
+) -> Floats:
     total = UnlikeSum(branches, resolution)
     laws = [np.array([masses.right, masses.wrong]) for masses in total.masses]
     bounds = _by_pattern(total.ladder_moments(laws))
@@ -110,8 +129,7 @@ def log_independent_errors(
         log_q = log_conditional_errors(branches[0], len(branches), resolution)
         counts = [log_binomial(len(branches), s.log_error, s.log_right) for s, *_ in groups]
         return [float(log_sum(count + log_q)) for count in counts]
-    # Splitting takes the branches in order, and those that reach furthest are the likeliest cause.
-    order = sorted(range(len(branches)), key=lambda i: (-branches[i].log_odds, -branches[i].spread))
+    order = _in_order(branches)
     total = UnlikeSum([branches[i] for i in order], resolution)
     ordered = [tuple(senders[i] for i in order) for senders in groups]
     known = {senders: _log_mixed_tail(total, senders) for senders in set(ordered)}

@@ -8,6 +8,8 @@ from scipy import special
 
 from ...model.arrays import Floats
 
+_FIRST_GAIN = 1.25
+
 
 class UnresolvableError(ArithmeticError):
     """The grids that a sum would need are too large to be formed."""
@@ -17,17 +19,22 @@ class UnresolvableError(ArithmeticError):
 class Resolution:
     """A setting at which every approximation errs by about exp(−sharpness).
 
-    No two resolutions share a grid or a cut-off, so the distance between their answers shows the
-    error of the coarser one.
+    Grids, windows and depths all move with it, so the distance between two resolutions' answers
+    shows the error of the coarser one.
     """
 
     sharpness: float
     round: int = 0
     """How many resolutions were tried before this one."""
 
+    @classmethod
+    def before(cls, sharpness: float) -> "Resolution":
+        """Return a first resolution whose successor has at least this `sharpness`."""
+        return cls(max(12.0, math.ceil(2 * sharpness / _FIRST_GAIN) / 2))
+
     def finer(self) -> "Resolution":
         """Return the next resolution."""
-        return Resolution(self.sharpness * (1.25 if self.round < 2 else 1.5), self.round + 1)
+        return Resolution(self.sharpness * (_FIRST_GAIN if self.round < 2 else 1.5), self.round + 1)
 
     @property
     def depth(self) -> float:
