@@ -11,7 +11,7 @@ from ..model.detectors import Detector
 from ..model.errors import InputError
 from ..model.limits import MAX_HOPS, shown
 from ..model.networks import LikeNetwork, Mesh
-from .calculator import error_curve
+from .calculator import calculable, error_curve, warn_if_missed
 from .logspace import LOG_HALF, log_binomial, log_complement, log_sum
 from .results import Curve
 
@@ -102,13 +102,21 @@ def error_floor(
     """
     if not isinstance(network, Mesh):
         raise InputError(f"only a Mesh with like links has an error floor, not {shown(network)}")
+    floor = find_floor(network, detector, rtol)
+    warn_if_missed(floor.rel_error, calculable(network, detector, rtol)[1])
+    return floor
+
+
+def find_floor(network: Mesh, detector: Detector | None, rtol: float | None = None) -> ErrorFloor:
+    """Return `error_floor`, with no warning."""
     for curve in longer_curves(network, detector, rtol, counts=True):
         if not is_falling(curve):
             break
     assert curve.log_conditional is not None
     hop = lowest_hop(curve, max(FLAT, curve.rtol))
     lowest = curve.at(lowest_hop(curve))
-    return ErrorFloor(lowest.log_ber, hop, log_gap(curve.log_conditional), lowest.rel_error)
+    rel_error = max(lowest.rel_error, float(curve.rel_error[-1]))  # the creep is the last hop's
+    return ErrorFloor(lowest.log_ber, hop, log_gap(curve.log_conditional), rel_error)
 
 
 def longer_curves(

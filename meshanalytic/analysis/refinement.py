@@ -52,7 +52,7 @@ def refine(
     length of the longest sum.
     """
     # Each branch's windows leak up to ten times exp(−sharpness), with a sign that comes and goes.
-    leak = 10 * max(branches, 4)
+    leak = 10 * max(branches, 10)
     resolution = Resolution.before(math.log(2.5 * leak / rtol))
     fine = calculate(resolution)
     size = _largest(fine.logs)

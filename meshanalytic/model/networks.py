@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from .channels import Channel, checked_channel
 from .errors import InputError
-from .limits import MAX_HOPS, MAX_NODES, shown, whole_number
+from .limits import MAX_HOPS, MAX_NODES, whole_number
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """The line under a table that says where a mesh's BER levels off."""
 
-from ..analysis.floor import FLAT, ErrorFloor, error_floor
+from ..analysis.floor import FLAT, ErrorFloor, find_floor
 from ..model.detectors import IndependentDecisions, MaximalRatio
 from ..model.grid import Case
 from ..model.networks import Mesh
@@ -10,6 +10,8 @@ from .numbers import rounded
 
 _MOST_MESHES = 4
 _MOST_NODES = 128
+_ROUGHEST = 1e-3
+"""Past this relative error the creep, a product of many q_m, has no digits to print."""
 _LABELS = ("topology", "channel", "detector", *DETECTOR_OPTIONS, "nodes")
 
 
@@ -28,9 +30,11 @@ def floor_notes(cases: list[Case]) -> list[str]:
     ]
     if len(meshes) > _MOST_MESHES:
         return []
+    floors = [(find_floor(mesh, case.detector, FLAT), case) for case, mesh in meshes]
     return [
-        _sentence(error_floor(mesh, case.detector, rtol=FLAT), _label(case, cases))
-        for case, mesh in meshes
+        _sentence(floor, _label(case, cases))
+        for floor, case in floors
+        if floor.rel_error <= _ROUGHEST
     ]
 
 

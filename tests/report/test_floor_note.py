@@ -55,3 +55,9 @@ def test_each_mesh_is_named_by_what_sets_it_apart(options, labels):
 )
 def test_no_floor_is_given_where_it_is_costly_or_has_no_meaning(options):
     assert notes(**options) == []
+
+
+def test_a_floor_that_is_not_resolved_is_warned_of_and_not_printed():
+    assert floor_notes(expand(channel="awgn", nodes=3, snr_db=100)) == []
+    with pytest.warns(ma.AccuracyWarning):
+        ma.error_floor(ma.Mesh(nodes=3, hops=1, channel=ma.Awgn(100)))
