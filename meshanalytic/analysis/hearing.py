@@ -1,6 +1,7 @@
 """From the beliefs that unlike senders announce to the branches that a node sums."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -19,7 +20,10 @@ _LEAST_RATIO = 1e-11
 
 
 class Hearing:
-    """What one node hears: its branches, and its senders as it believes them to be."""
+    """What one node hears: its branches, and its senders as it believes them to be.
+
+    `origins` tells apart the beliefs that come from different links, however close they are.
+    """
 
     def __init__(
         self,
@@ -27,6 +31,7 @@ class Hearing:
         beliefs: list[Reliability],
         detector: Detector,
         resolution: Resolution,
+        origins: Sequence[int] = (),
     ) -> None:
         # Where every belief is faint only their ratios decide, and the node's own bias is
         # proportional to theirs. They are scaled up here, and the answer is scaled back.
@@ -35,10 +40,12 @@ class Hearing:
         if isinstance(detector, MaximalRatio):
             self.branches = [Branch.for_mrc(link) for link in links]
         else:
-            # Every other pass takes as equal the beliefs that it cannot tell apart. If the answer
-            # hangs on such a difference, the passes disagree.
-            blur = 0.0 if resolution.round % 2 else _blur(resolution)
-            log_odds = _log_odds(self.beliefs, blur)
+            log_odds = _log_odds(self.beliefs, 0.0)
+            if resolution.round % 2 == 0:
+                # Every other pass takes the opposite view of beliefs that it cannot tell apart. If
+                # the answer hangs on them, the passes disagree.
+                apart = _parted(log_odds, self.beliefs, origins)
+                log_odds = _log_odds(self.beliefs, _blur(resolution)) * apart
             self.branches = [
                 Branch(link, float(c)) for link, c in zip(links, log_odds, strict=True)
             ]
@@ -69,6 +76,16 @@ def _log_odds(beliefs: list[Reliability], blur: float) -> Floats:
         if log_odds[higher] <= below * (1 + _SAME_BELIEF) + blur * min(below, 1):
             log_odds[higher] = below
     return log_odds
+
+
+def _parted(log_odds: Floats, beliefs: list[Reliability], origins: Sequence[int]) -> Floats:
+    """Return factors, a hair above 1, that part beliefs which are equal only by rounding."""
+    factors = np.ones(len(beliefs))
+    kinds: dict[float, dict[int, int]] = {}
+    for index in sorted(range(len(origins)), key=lambda i: (beliefs[i].log_odds, origins[i])):
+        ranks = kinds.setdefault(float(log_odds[index]), {})
+        factors[index] += 2 * _SAME_BELIEF * ranks.setdefault(origins[index], len(ranks))
+    return factors
 
 
 def announced_log_odds(beliefs: list[Reliability], resolution: Resolution) -> Floats:

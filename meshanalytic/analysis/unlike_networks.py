@@ -107,7 +107,9 @@ def unlike_pass(
         return _multihop_pass(network, detector, resolution, destination)
 
     try:
-        return refine(calculate, rtol, network.nodes)
+        # Unclipped branches leak more, and a finer start is cheaper than two more passes.
+        unclipped = isinstance(detector, MaximalRatio) or announcer(detector).quantize is not None
+        return refine(calculate, rtol, network.nodes * (30 if unclipped else 1))
     except UnresolvableError:
         strongest = max(float(links.max()) for links in network.snr_db)
         raise InputError(
@@ -130,6 +132,7 @@ def _mesh_pass(
         rows.add(1, node, link.log_error if truth else math.nan, link)
     if truth:
         rows.log_joints.append(log_product_pmf(trues))
+    origins = _origins(network.snr_db[0], [0])
     for hop, matrix in enumerate(network.snr_db[1:], start=2):
         beliefs = [announcement(rule, *pair) for pair in zip(trues, computed, strict=True)]
         rows.log_odds.append(announced_log_odds(beliefs, resolution))
@@ -139,9 +142,10 @@ def _mesh_pass(
         for node, column in enumerate(matrix.T):
             heard = np.isfinite(column)
             links = [network.law(snr) for snr in column[heard]]
-            hearing = Hearing(
-                links, [beliefs[i] for i in np.flatnonzero(heard)], detector, resolution
-            )
+            senders = np.flatnonzero(heard)
+            # Quantized beliefs that are equal are exactly so, wherever they come from.
+            sources = [origins[i] for i in senders] if rule.quantize is None else []
+            hearing = Hearing(links, [beliefs[i] for i in senders], detector, resolution, sources)
             rows.convolved |= not is_closed_form(hearing.branches)
             if truth:
                 pmfs = [log_marginal(rows.log_joints[-1], heard), log_product_pmf(hearing.beliefs)]
@@ -158,7 +162,16 @@ def _mesh_pass(
             rows.add(hop, node, log_ber, computed[-1])
         if truth:
             rows.log_joints.append(next_log_joint(rows.log_joints[-1], log_qs))
+        origins = _origins(matrix, origins)
     return rows.finished(watch_joints=joints)
+
+
+def _origins(matrix: Floats, senders: list[int]) -> list[int]:
+    """Number the receivers so that those with the same links to the same kinds of sender match."""
+    kinds: dict[tuple[tuple[float, int], ...], int] = {}
+    heard = (zip(column.tolist(), senders, strict=True) for column in matrix.T)
+    keys = [tuple(sorted(link for link in links if link[0] > -math.inf)) for links in heard]
+    return [kinds.setdefault(key, len(kinds)) for key in keys]
 
 
 def _multihop_pass(

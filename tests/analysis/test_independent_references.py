@@ -191,7 +191,9 @@ def log_binomial(nodes, log_p, log_not_p):
 
 
 # In a long unclipped sum the windows' leaks add up, and two passes can agree by chance.
-@pytest.mark.parametrize(("nodes", "hops", "snr_db"), [(64, 2, 39), (63, 4, 39), (9, 30, -30)])
+@pytest.mark.parametrize(
+    ("nodes", "hops", "snr_db"), [(64, 2, 39), (63, 4, 39), (120, 3, 57), (9, 30, -30)]
+)
 def test_mrc_with_known_gains_follows_the_bromwich_integral(nodes, hops, snr_db):
     lower = np.array([log_bromwich_tail(snr_db, nodes - m, m) for m in range((nodes + 1) // 2)])
     log_q = np.concatenate([lower, [-math.log(2)] * (1 - nodes % 2), log_one_minus(lower[::-1])])

@@ -180,3 +180,15 @@ def test_beliefs_that_are_equal_by_symmetry_tie_exactly():
     network = ma.UnlikeMesh(snr_db=[[[9, 9, 9]], ring, pairs, [[20]] * 3], channel="awgn")
     assert_allclose(ma.error_probability(network).ber, 2.0655536e-5, rtol=1e-6, atol=0)
     assert len(set(sender_log_odds(network, ma.IndependentDecisions())[1])) == 1
+
+
+def test_an_answer_that_hangs_on_the_sixteenth_digit_of_a_belief_is_flagged():
+    # In exact arithmetic the tiny differences break the ties, as the larger ones do at 16 to 18 dB.
+    def network(middle_db):
+        middle = np.where(np.eye(3), middle_db, -np.inf)
+        pairs = [[20, None, 22], [22, 20, None], [None, 22, 20]]
+        return ma.UnlikeMesh(snr_db=[[[9, 9, 9]], middle, pairs, [[20]] * 3], channel="awgn")
+
+    with pytest.warns(ma.AccuracyWarning):
+        result = ma.error_probability(network([18, 19, 20]))
+    assert abs(result.ber / 2.41331e-3 - 1) < result.rel_error
