@@ -17,6 +17,8 @@ from .resolution import Resolution
 
 OCTAVE = math.log(2)
 _LAST_OCTAVE = 800
+_UNFELT = 1e-9
+"""This early in its window a wave is 1 + itu to the last digit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,10 +129,10 @@ def _windowed_waves(band: HighBand, nodes: Nodes, scale: float) -> tuple[Floats,
 
     def waves(distance: Floats) -> Floats:
         distance = distance[distance * shrink[0] < 1, None]
-        near = distance * shrink < 1
-        values = np.zeros(near.shape, dtype=complex)
-        fade = band.resolution.fade((distance * shrink)[near])
-        values[near] = np.exp(1j * (distance * frequency)[near]) * fade
+        phase, progress = distance * frequency, distance * shrink
+        values = (1 + 1j * phase) * (progress < 1)
+        felt = (progress > _UNFELT) & (progress < 1)
+        values[felt] = np.exp(1j * phase[felt]) * band.resolution.fade(progress[felt])
         return values.view(float)
 
     return waves(nodes.position), waves(nodes.remainder)

@@ -29,7 +29,7 @@ class UnlikeSum:
     def __init__(self, branches: list[Branch], resolution: Resolution) -> None:
         self.resolution = resolution
         negligible = sum(branch.channel.log_error for branch in branches) - resolution.depth - 5
-        radii = [branch.radius(negligible) for branch in branches]
+        radii = [_radius(branch, negligible) for branch in branches]
         self.unit = max(radii)
         self.scales = [radius / self.unit for radius in radii]
         self.edge = _edge(branches, radii, resolution)
@@ -148,6 +148,14 @@ class UnlikeSum:
         return (start, start + max(1, min(width, int(ahead.min(initial=width)))))
 
 
+def _radius(branch: Branch, log_negligible: float) -> float:
+    """Return a branch's radius. An unclipped, faded one's is a power of 2, to share its kernels."""
+    radius = branch.radius(log_negligible)
+    if branch.log_odds < math.inf or not branch.channel.fades:
+        return radius
+    return math.ldexp(1.0, math.ceil(math.log2(radius)))
+
+
 def _edge(branches: list[Branch], radii: list[float], resolution: Resolution) -> float:
     """Return where the low band ends. A wide one is cheap, and leaves few near-ties to the high."""
     count, unit = len(branches), max(radii)
@@ -158,6 +166,7 @@ def _edge(branches: list[Branch], radii: list[float], resolution: Resolution) ->
     for branch, radius in zip(branches, radii, strict=True):
         bump = branch.bump_frequency(resolution) * unit
         # A bump in a far narrower branch is left to the high band, and to refinement.
-        if bump < 200 * resolution.width or radius > unit / 8:
+        affordable = (20 if branch.mrc else 200) * resolution.width
+        if bump < affordable or radius > unit / (2 if branch.mrc else 8):
             needs.append(bump)
     return resolution.edge_for(max(needs))
