@@ -10,10 +10,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.channels import CHANNELS, Rayleigh, RayleighCsi
-from ..model.detectors import (
-    DETECTORS,
-    IndependentDecisions,
-)
+from ..model.detectors import DETECTORS, IndependentDecisions
 from ..model.errors import InputError
 from ..model.limits import SNR_OVER_EBN0_DB
 from ..model.networks import TOPOLOGIES, Diversity, LikeNetwork
@@ -71,6 +68,8 @@ def common_mistakes(points: Points) -> Iterator[Mistake]:
     yield from _other_detectors(
         points, 5, *({"detector": "id", "quantize": b} for b in range(1, 5))
     )
+    for name in CHANNELS:
+        yield from _other_receivers(points, name)
     yield from _other_counts(points)
     if points.axis != "offset":
         yield from _other_axes(points)
@@ -150,8 +149,9 @@ def _other_sizes(points: Points) -> Iterator[Mistake]:
     first = points.settings[0].network
     near = {first.nodes - 1, first.nodes + 1, first.nodes // 2, 2 * first.nodes, 1}
     if any(setting.network.hops > 1 for setting in points.settings):
-        for nodes in sorted(near):
-            yield from _instead(points, "nodes", "another number of nodes", 3, nodes=nodes)
+        for nodes in sorted(near | set(range(1, 11))):
+            cost = 3 if nodes in near else 4
+            yield from _instead(points, "nodes", "another number of nodes", cost, nodes=nodes)
         return
     for nodes in sorted(near | set(range(1, 9))):
         order = partial(
@@ -166,6 +166,15 @@ def _other_detectors(points: Points, cost: float, *choices: dict[str, Any]) -> I
     if not all(map(is_one_link, points.settings)):
         for changes in choices:
             yield from _instead(points, "detector", "another detector", cost, **changes)
+
+
+def _other_receivers(points: Points, channel: str) -> Iterator[Mistake]:
+    """Yield another channel with another detector, as when both were left at their defaults."""
+    laws = {setting.network.law.name for setting in points.settings}
+    if channel not in laws and not all(map(is_one_link, points.settings)):
+        for detector in sorted({"id", "mrc"} - {one.detector.name for one in points.settings}):
+            message = "another channel and detector"
+            yield from _instead(points, "detector", message, 4, channel=channel, detector=detector)
 
 
 def _other_counts(points: Points) -> Iterator[Mistake]:

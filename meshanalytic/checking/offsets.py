@@ -63,7 +63,7 @@ def _slips(points: Points) -> Iterator[tuple[float, str, str]]:
         size = 10 * math.log10(hops)
         text = f"{size:.2f} dB is a factor of {hops}: a total energy is shared among the hops."
         yield -size, "total-snr", text
-    twice = "6.02 dB is a factor of 4: two mix-ups of 3.01 dB, or a factor of 2 in an amplitude."
+    twice = "6.02 dB is a factor of 4: 3.01 dB is mixed up twice, or an amplitude is off by 2."
     for sign in (1, -1):
         yield sign * 2 * SNR_OVER_EBN0_DB, "factor-of-four", twice
 

@@ -7,7 +7,8 @@ X = np.arange(0.0, 10, 3)
 BITS = 10**7
 LINK = {"hops": 1, "channel": "awgn"}
 MESH = {"nodes": 3, "hops": 3}
-BRANCHES = {"topology": "diversity", "nodes": 3, "channel": "rayleigh-csi", "detector": "mrc"}
+TEXTBOOK = {"channel": "rayleigh-csi", "detector": "mrc"}
+BRANCHES = {"topology": "diversity", "nodes": 3, **TEXTBOOK}
 
 
 def explained(said, true=None, *, shift=0, count=lambda ber: ber, field="ber", counted=True):
@@ -43,6 +44,8 @@ def test_an_offset_is_measured_and_named(said, shift, cause, words, counted):
         (MESH, {"true": {"hops": 2}}, {"kind": "hops", "hops_offset": -1}),
         (MESH, {"true": {"detector": "mrc"}}, {"kind": "detector", "detector": "mrc"}),
         (MESH, {"true": {"topology": "multihop"}}, {"kind": "topology", "topology": "multihop"}),
+        (MESH, {"true": {"nodes": 8}}, {"kind": "nodes", "nodes": 8}),
+        (MESH, {"true": TEXTBOOK}, {"kind": "detector", **TEXTBOOK}),
         (LINK, {"true": {"channel": "rayleigh"}}, {"kind": "channel", "channel": "rayleigh"}),
         (BRANCHES, {"true": {"nodes": 2}}, {"kind": "diversity-order", "nodes": 2}),
         (LINK, {"count": lambda p: 1 - (1 - p) ** 2}, {"kind": "symbol-errors"}),
