@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import IO, Any, Unpack
 
+from ..checking import cells
 from ..checking.curves import Progress
 from ..checking.points import read_points
 from ..checking.readers import MAX_ARRAY_BYTES, Sheet, read_sheets
-from ..checking.readers.sheet import as_cell
 from ..checking.selection import Reading, Where, conditions
-from ..checking.settings import as_list
+from ..checking.settings import as_list, with_option
 from ..checking.verdict import examine
 from ..model.errors import InputError
 from ..model.grid import NetworkOptions
@@ -68,6 +68,8 @@ def check(
     if results is None and errors is not None and ber is None and trials is None:
         raise InputError("errors are out of some number of bits: give trials")
     sheet = _sheet(columns if results is None else {**_columns(results), **columns})
+    if errors is not None:  # a file's column of that name may hold rates, but the argument may not
+        cells.counts(sheet, "errors", ".")
     points = read_points([sheet], Reading(modulation=modulation), options)
     return CheckResult(examine(points, alpha=alpha, rtol=rtol))
 
@@ -157,17 +159,18 @@ def _columns(results: Any) -> dict[str, Any]:
             f"results must be named columns, not {shown(results)}: check_file reads a file, and "
             "arrays go by keyword, as in check(snr_db=..., errors=..., trials=...)"
         )
+    if any(getattr(getattr(results, "index", None), "names", ())):  # as after a pandas groupby
+        levels = {
+            name: results.index.get_level_values(name) for name in results.index.names if name
+        }
+        results = levels | dict(results.items())
     return {str(name): column for name, column in results.items()}
 
 
 def _sheet(columns: Mapping[str, Any]) -> Sheet:
-    cells = {name: list(map(as_cell, as_list(name, value))) for name, value in columns.items()}
-    length = max(map(len, cells.values()), default=0)
-    for name, column in cells.items():
-        if len(column) not in (1, length):
-            raise InputError(
-                f"{name!r} has {len(column):,} values, but there are {length:,} points: "
-                "give one value, or one a point"
-            )
-    places = [f"point {at}" for at in range(1, length + 1)]
-    return Sheet({name: column * (length // len(column)) for name, column in cells.items()}, places)
+    lists = {name: as_list(name, value) for name, value in columns.items()}
+    length = max(map(len, lists.values()), default=0)
+    sheet = Sheet({}, [f"point {at}" for at in range(1, length + 1)])
+    for name, values in lists.items():
+        sheet = with_option(sheet, name, values)
+    return sheet

@@ -13,6 +13,7 @@ from ..model.grid import Case, NetworkOptions, expand
 from ..model.limits import MAX_SNR_DB, MIN_SNR_DB, listed
 from ..model.networks import TOPOLOGIES, LikeNetwork
 from ..model.pairing import Network
+from ..model.unlike import UnlikeNetwork
 from .cells import fault
 from .columns import Columns
 from .readers import Sheet
@@ -70,6 +71,11 @@ def option_lists(options: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"unknown option {name!r}: a network's options are {known}")
         if value is not None:
             lists[name] = value if name == "network" else as_list(name, value)
+    if "network" in lists and not isinstance(lists["network"], UnlikeNetwork):
+        raise InputError(
+            "network must be an UnlikeMesh or UnlikeMultihop, as read_network gives: describe like "
+            "links with topology, channel, nodes and hops"
+        )
     return lists
 
 
@@ -88,8 +94,22 @@ def with_option(sheet: Sheet, name: str, values: list[Any]) -> Sheet:
             f"{name} has {len(values):,} values, but there are {len(sheet):,} points: "
             "give one value, or one a point"
         )
-    column = [as_cell(getattr(value, "name", value)) for value in values]
+    column = list(map(_option_cell, values))
     return replace(sheet, columns=sheet.columns | {name: column * (len(sheet) // len(column))})
+
+
+def _option_cell(value: Any) -> str:
+    return as_cell(getattr(value, "name", value))
+
+
+def _require_plain_detectors(given: list[Any]) -> None:
+    """A column holds a detector's name alone, so an object's options would be lost."""
+    for value in given:
+        if isinstance(value, Detector) and value != type(value)():
+            raise InputError(
+                f"{value!r} cannot be one of several detectors: give detector by name, and its "
+                "options as keywords"
+            )
 
 
 def resolve(sheet: Sheet, options: Mapping[str, Any]) -> tuple[Sheet, dict[str, str]]:
@@ -113,6 +133,8 @@ def resolve(sheet: Sheet, options: Mapping[str, Any]) -> tuple[Sheet, dict[str, 
             sources |= {name: found[0]} if used else {}
         elif given is not None and len(given) > 1:
             sheet, sources[name] = with_option(sheet, name, given), name
+    if "detector" in sources:
+        _require_plain_detectors(options.get("detector", []))
     return sheet, sources
 
 
@@ -132,7 +154,7 @@ def _reconciled(
     """Return the rows to keep, and whether the column and not the option gives the setting."""
     cells = [_plain(cell) for cell in sheet.cells(column)]
     stated = list(dict.fromkeys(cells))
-    wanted = {_plain(as_cell(getattr(value, "name", value))) for value in given or ()}
+    wanted = {_plain(_option_cell(value)) for value in given or ()}
     known = name not in _NAMED or all(cell in _NAMED[name] or not cell for cell in stated)
     said = f"{quoted(column)} is {some(map(quoted, stated))} in the file"
     if name in _SIZES:
@@ -143,9 +165,8 @@ def _reconciled(
             return sheet, True
         if len(wanted) > 1:
             raise InputError(f"{said}, but several were given: give {name} one value")
-        return sheet if wanted == set(stated) else sheet.noting(
-            f"{said}, which was not used."
-        ), False
+        unused = f"{said}, which was not used."
+        return sheet if wanted == set(stated) else sheet.noting(unused), False
     if given is not None and wanted <= set(stated):
         rows = [
             at for at, cell in enumerate(cells) if cell in wanted or (name in _OWNERS and not cell)
@@ -158,14 +179,9 @@ def _reconciled(
 
 
 def _plain(cell: str) -> str:
-    number = parse_number(cell)
-    return (
-        ""
-        if is_blank(cell)
-        else as_cell(number.value)
-        if number
-        else cell.lower().replace("_", "-")
-    )
+    if number := parse_number(cell):
+        return as_cell(number.value)
+    return "" if is_blank(cell) else cell.lower().replace("_", "-")
 
 
 def row_settings(

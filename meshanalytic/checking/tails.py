@@ -6,6 +6,7 @@ import numpy as np
 from scipy import optimize, special
 
 from ..model.arrays import Floats
+from ..simulation.interval import clopper_pearson
 
 
 def too_many(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Floats:
@@ -32,11 +33,13 @@ def too_few(errors: Floats, trials: Floats, ber: Floats, spread: Floats) -> Floa
 
 
 def interval(errors: Floats, trials: Floats, spread: Floats, level: float) -> tuple[Floats, Floats]:
-    """Return the Clopper-Pearson interval that goes with the two tails."""
-    k, n, tail = errors / spread, trials / spread, (1 - level) / 2
-    low = special.betaincinv(np.maximum(k, 1e-9), n - k + 1, tail)
-    high = special.betainccinv(k + 1, np.maximum(n - k, 1e-9), tail)
-    return np.where(k > 0, low, 0.0), np.where(k < n, high, 1.0)
+    """Return the Clopper-Pearson interval that goes with the two tails, or NaN without counts."""
+    limits = [
+        (math.nan, math.nan) if math.isnan(k + n) else clopper_pearson(k, n, level)
+        for k, n in zip((errors / spread).tolist(), (trials / spread).tolist(), strict=True)
+    ]
+    low, high = np.array(limits).T
+    return low, high
 
 
 def pooled_tail(errors: Floats, trials: Floats, log_ber: Floats, weights: Floats) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 from scipy import special
 
 
-def clopper_pearson(errors: int, trials: int, confidence: float) -> tuple[float, float]:
+def clopper_pearson(errors: float, trials: float, confidence: float) -> tuple[float, float]:
     """Return the two-sided Clopper-Pearson interval for `errors` in `trials`.
 
     >>> "%.3e to %.3e" % clopper_pearson(100, 1_000_000, 0.9)

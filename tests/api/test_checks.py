@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 
 import meshanalytic as ma
 
@@ -76,6 +77,19 @@ def test_assert_agrees_passes_only_agreement(tmp_path):
         ma.assert_agrees(ma.check(**RIGHT, hops=1))
 
 
+def test_the_interval_is_right_for_many_bits():
+    row = ma.check(ebn0_db=11.3, errors=1000, trials=10**10, **LINK).rows[0]
+    # So rare a count is Poisson, whose limits are quantiles of the gamma law.
+    poisson = special.gammaincinv([1000, 1001], [0.025, 0.975]) / 1e10
+    assert_allclose([row["ci_low"], row["ci_high"]], poisson, rtol=1e-6)
+
+
+def test_a_data_frame_may_have_its_axis_as_its_index():
+    pandas = pytest.importorskip("pandas")
+    result = ma.check(pandas.DataFrame(RIGHT).set_index("ebn0_db"), **LINK)
+    assert result.rows == ma.check(**RIGHT, **LINK).rows
+
+
 def test_a_result_is_true_only_if_it_agrees():
     assert ma.check(RIGHT, **LINK)
     assert not ma.check(RIGHT, hops=1)
@@ -94,6 +108,9 @@ def test_a_result_is_true_only_if_it_agrees():
         ({"snr_db": 3}, "give one of them"),
         ({"offset_db": 0, "ebn0_db": None}, "offset_db"),
         ({"errors": []}, "empty"),
+        ({"errors": [0.079, 0.037, 0.012]}, "point 1: '0.079' in 'errors' is not a whole number"),
+        ({"detector": [ma.IndependentDecisions(quantize=2), "mrc", "id"]}, "by name"),
+        ({"network": ma.Mesh(nodes=2, hops=2, channel=ma.Awgn(3))}, "describe like links"),
         ({"alpha": 0}, "alpha"),
         ({"rtol": 0}, "rtol"),
         ({"modulation": "8psk"}, "modulation"),
