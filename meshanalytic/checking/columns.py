@@ -1,10 +1,10 @@
-"""Which columns hold the SNR, the BER and the counts."""
+"""Which columns hold the BER and the counts."""
 
 from dataclasses import dataclass, replace
 from itertools import permutations
 
 from ..model.errors import InputError
-from ..model.limits import MAX_SNR_DB, MIN_SNR_DB, SNR_OVER_EBN0_DB
+from ..model.limits import MAX_SNR_DB, MIN_SNR_DB
 from .readers import Sheet, names
 from .readers.names import AXES, qualifiers, role
 from .readers.numbers import Number, decimal_mark, is_blank, parse_number
@@ -14,17 +14,20 @@ from .selection import TABLE, Reading, find_column
 _MOST_UNNAMED = 16
 _SHORTEST_FRAME = 32
 _SAMPLE = 200
-_AXIS_WORDS = {"snr", "target", "eb", "es", "s", "n0", "ebn0", "esn0", "ebno", "esno"}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Column names by what they hold. Bits are `trials` times `frame_bits`, if that is named."""
+    """Column names by what they hold.
+
+    Bits are `trials` times `frame_bits`, if that is named, and twice `trials` if those are `pairs`.
+    """
 
     ber: str | None = None
     errors: str | None = None
     trials: str | None = None
     frame_bits: str | None = None
+    pairs: bool = False
 
 
 class Columns:
@@ -63,9 +66,14 @@ class Columns:
         )
 
     def bear_out(self, layout: Layout) -> bool:
-        """Whether most rows have a BER that is a whole number of errors over their bits."""
+        """Whether the rows fit `layout`: most if it has errors to compare, and otherwise all."""
+        fits = self.fits(layout)
+        return 2 * sum(fits) > len(fits) if layout.errors else bool(fits) and all(fits)
+
+    def fits(self, layout: Layout) -> list[bool]:
+        """Return whether each BER above 0 is a whole number of errors over its bits."""
         if layout.ber is None or layout.trials is None:
-            return False
+            return []
         size = self.values(layout.frame_bits)[:1] if layout.frame_bits else [1.0]
         scale = 0.01 if names.is_percent(layout.ber) and "%" not in self._first(layout.ber) else 1
         rates, totals = self.numbers(layout.ber), self.numbers(layout.trials)
@@ -80,7 +88,7 @@ class Columns:
                 )
                 errors = count.value if count else max(round(implied), 1)
                 fits.append(abs(implied - errors) <= slack + 1e-6 * implied)
-        return 2 * sum(fits) > len(fits) if layout.errors else bool(fits) and all(fits)
+        return fits
 
     def _first(self, name: str) -> str:
         return self.sheet.cells(name)[0]
@@ -90,6 +98,9 @@ def find_layout(columns: Columns, reading: Reading) -> Layout:
     """Return the columns of the measurement, or raise `InputError` if they are in doubt."""
     sheet = columns.sheet
     chosen = None if reading.y is None else find_column(sheet, reading.y, "y")
+    matrices = [one for one in _counted_matrices(columns) if chosen in (None, one.ber)]
+    if len(matrices) == 1 and (chosen or _is_only_curve(columns, matrices[0])):
+        return matrices[0]
     if not columns.having("ber", "errors") and not (chosen and sheet.named):
         return _by_content(columns, chosen, reading)
     rates = [name for name in columns.having("ber") if not names.is_theory(name)]
@@ -105,10 +116,24 @@ def find_layout(columns: Columns, reading: Reading) -> Layout:
             cause = "several columns count errors" if counts else "no column is a measured BER"
             raise InputError(f"{cause}: give y one of {some(map(quoted, counts or columns.names))}")
         return _with_trials(columns, Layout(errors=counts[0]), reading, sure=True)
-    own = _nearest(counts, ber)
+    own = nearest(counts, ber)
     layout = Layout(ber, own[0] if len(own) == 1 else None)
     sure = rates == [ber] and not (layout.errors and qualifiers(layout.errors) - qualifiers(ber))
     return _with_trials(columns, layout, reading, sure=sure)
+
+
+def _counted_matrices(columns: Columns) -> list[Layout]:
+    """Return the matrices of BER, errors and bits, which MATLAB's ``comm.ErrorRate`` gives."""
+    stems = [name[:-1] for name in columns.names if name.endswith(".0")]
+    triples = [[f"{stem}{at}" for at in range(3)] for stem in stems]
+    present = set(columns.names)
+    layouts = [Layout(a, b, c) for a, b, c in triples if present.issuperset((a, b, c))]
+    return [one for one in layouts if any(columns.values(one.ber or "")) and columns.bear_out(one)]
+
+
+def _is_only_curve(columns: Columns, layout: Layout) -> bool:
+    others = set(columns.having("ber", "errors")) - {layout.ber, layout.errors, layout.trials}
+    return all(map(names.is_theory, others))
 
 
 def _holds_counts(columns: Columns, name: str) -> bool:
@@ -143,7 +168,7 @@ def _only_rate(columns: Columns, rates: list[str], counts: list[str]) -> str | N
     return likely[0] if likely else None
 
 
-def _nearest(candidates: list[str], name: str | None) -> list[str]:
+def nearest(candidates: list[str], name: str | None) -> list[str]:
     """Return the candidates that are named most like `name`: ``errors_qpsk`` for ``ber_qpsk``."""
 
     def likeness(other: str) -> tuple[int, int, int]:
@@ -164,17 +189,17 @@ def _with_trials(columns: Columns, layout: Layout, reading: Reading, *, sure: bo
         for length in columns.having("frame_bits", constants=True)[:_MOST_UNNAMED]
     ]
     sizes = [replace(layout, trials=name) for name in stated] + framed
-    plain = _nearest(columns.having("trials"), layout.ber or layout.errors)
+    plain = nearest(columns.having("trials"), layout.ber or layout.errors)
     in_bits = [replace(layout, trials=name) for name in plain if "bit" in names.words(name)]
     believed = in_bits or framed or [replace(layout, trials=name) for name in plain]
     if layout.errors and (proven := next(filter(columns.bear_out, believed + sizes), None)):
         return proven
     believed = [size for size in believed if not _counts_frames(columns, size)]
     if len(believed) == 1 and (sure or layout.errors is None):
-        return believed[0]
+        return _unless_too_few(columns, believed[0], reading)
     if layout.ber is None:
         if len(sizes) == 1 or reading.trials is not None:
-            return layout if reading.trials is not None else sizes[0]
+            return layout if reading.trials is not None else _in_bits(sizes[0], reading)
         raise InputError(
             f"{quoted(layout.errors or '')} counts errors, but no one column says out of how many "
             "bits: give trials"
@@ -184,6 +209,26 @@ def _with_trials(columns: Columns, layout: Layout, reading: Reading, *, sure: bo
     if sure and layout.errors:
         return layout
     return fitting[0] if len(fitting) == 1 and reading.trials is None else alone
+
+
+def _unless_too_few(columns: Columns, layout: Layout, reading: Reading) -> Layout:
+    """Return `layout`, or better bits where its own cannot give the BER: they are one run's."""
+    fits = columns.fits(layout)
+    if layout.errors or layout.frame_bits or 2 * sum(fits) >= len(fits):
+        return layout
+    if reading.trials is not None:
+        return Layout(layout.ber)
+    runs = columns.having("trials", "frames", constants=True)[:_MOST_UNNAMED]
+    products = [Layout(layout.ber, None, name, layout.trials) for name in runs]
+    fitting = [one for one in products if one.trials != one.frame_bits and columns.bear_out(one)]
+    return fitting[0] if len(fitting) == 1 else layout
+
+
+def _in_bits(layout: Layout, reading: Reading) -> Layout:
+    """Bit errors among QPSK symbols are out of twice as many bits."""
+    of_bits = "bit" in names.words(layout.errors or "")
+    in_symbols = "sym" in names.words(layout.trials or "") and layout.frame_bits is None
+    return replace(layout, pairs=of_bits and in_symbols and reading.modulation == "qpsk")
 
 
 def _counts_frames(columns: Columns, layout: Layout) -> bool:
@@ -203,19 +248,19 @@ def _counts_frames(columns: Columns, layout: Layout) -> bool:
 def _by_content(columns: Columns, chosen: str | None, reading: Reading) -> Layout:
     """Tell columns without helpful names by their values."""
     x = reading.x and find_column(columns.sheet, reading.x, "x")
-    free = [name for name in columns.names if name != x and _is_anonymous(columns, name)]
+    free = [name for name in columns.names if name != x and is_anonymous(columns, name)]
     if len(free) > _MOST_UNNAMED and chosen is None:
         raise InputError("no column is named as a BER, and there are many: give x and give y")
     whole = [name for name in free[:_MOST_UNNAMED] if columns.within(name, 0, 1e30, whole=True)]
     rates = [name for name in free if columns.within(name, 0, 1) and name not in whole]
     rates = [chosen] if chosen else [n for n in rates if columns.within(n, 0, 0.7)] or rates
-    triples = [Layout(rate, *pair) for rate in rates for pair in permutations(whole, 2)]
+    triples = [Layout(rate, k, n) for rate in rates for k, n in permutations(whole, 2)]
     counted = [layout for layout in triples if columns.bear_out(layout)]
     if len({layout.ber for layout in counted}) == 1:
         return counted[0]
     if len(rates) == 1:
         return Layout(rates[0])
-    rising = _axis_like(columns, free)[:1] if x is None and len(whole) == len(free) else []
+    rising = axis_like(columns, free)[:1] if x is None and len(whole) == len(free) else []
     has_axis = bool(columns.having(*AXES))
     counts = [name for name in whole if has_axis or name not in rising]
     if not rates and len(counts) == 2:
@@ -227,65 +272,17 @@ def _by_content(columns: Columns, chosen: str | None, reading: Reading) -> Layou
     raise InputError(f"{cause}: give y one of {some(map(quoted, rates or columns.names), 20)}")
 
 
-def _is_anonymous(columns: Columns, name: str) -> bool:
+def is_anonymous(columns: Columns, name: str) -> bool:
+    """Whether a column holds numbers of which its name says nothing."""
     said = role(name) or names.is_statistic(name) or names.is_theory(name)
     is_index = name.startswith(("column ", "Unnamed")) and columns.sheet.named
     return not said and not is_index and name != TABLE and bool(columns.values(name))
 
 
-def _axis_like(columns: Columns, free: list[str]) -> list[str]:
+def axis_like(columns: Columns, free: list[str]) -> list[str]:
     """Return the columns that could be an SNR in dB, and of those the rising ones if any are."""
     fitting = [name for name in free if columns.within(name, MIN_SNR_DB, MAX_SNR_DB)]
     varying = [name for name in fitting if len(set(columns.values(name))) > 1] or fitting
     return [
         name for name in varying if columns.values(name) == sorted(columns.values(name))
     ] or varying
-
-
-def find_axis(columns: Columns, layout: Layout, reading: Reading, *, guess: bool) -> str | None:
-    """Return the SNR column. With `guess`, one whose name says nothing may be it."""
-    if reading.x is not None:
-        return find_column(columns.sheet, reading.x, "x")
-    # A single SNR beside a curve is only what a loop left behind, unless something else varies.
-    single = guess and (len(columns.sheet) == 1 or bool(columns.having("hops", "nodes")))
-    named = columns.having(*AXES) or columns.having(*AXES, constants=single)
-    if named:
-        named = _nearest(_plainest(columns, named, reading.axis), layout.ber or layout.errors)
-    elif guess:
-        used = (layout.ber, layout.errors, layout.trials)
-        free = [name for name in columns.names if name not in used and _is_anonymous(columns, name)]
-        named = _axis_like(columns, free)
-    if len({tuple(columns.values(name)) for name in named}) > 1:
-        raise InputError(
-            f"several columns could be the SNR: give x one of {some(map(quoted, named))}"
-        )
-    return named[0] if named else None
-
-
-def _plainest(columns: Columns, named: list[str], axis: str | None) -> list[str]:
-    """Return the SNR columns that were set and not estimated, on the best axis and in dB."""
-    named = [name for name in named if role(names.leaf(name))] or named
-    named = [name for name in named if not names.is_theory(name)] or named
-    if not any(qualifiers(name) - _AXIS_WORDS for name in named):
-        named = [name for name in named if not names.is_measured(name)] or named
-    named = [name for name in named if not names.is_linear(name)] or named
-    named = [name for name in named if role(name) == axis] or _best_axis(columns, named)
-    return [name for name in named if names.is_in_db(name)] or named
-
-
-def _best_axis(columns: Columns, named: list[str]) -> list[str]:
-    """Prefer Eb/N0, which means one thing, unless γ stands beside it and is the rounder."""
-    by_role = {axis: [name for name in named if role(name) == axis] for axis in AXES}
-    if len(by_role["snr"]) == len(by_role["ebn0"]) == 1:
-        snr, ebn0 = by_role["snr"][0], by_role["ebn0"][0]
-        digits = [max(map(len, columns.sheet.cells(name))) for name in (snr, ebn0)]
-        if lies_above(columns, snr, ebn0, SNR_OVER_EBN0_DB) and digits[0] < digits[1]:
-            return [snr]
-    return next((found for found in by_role.values() if found), named)
-
-
-def lies_above(columns: Columns, upper: str, lower: str, gap_db: float) -> bool:
-    """Whether one column of SNRs is `gap_db` above another."""
-    pairs = zip(columns.numbers(upper), columns.numbers(lower), strict=True)
-    gaps = [high.value - low.value for high, low in pairs if high and low]
-    return bool(gaps) and all(abs(gap - gap_db) < 0.06 for gap in gaps)

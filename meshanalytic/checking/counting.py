@@ -66,6 +66,8 @@ def read_counts(
     if layout.frame_bits:
         length = cells.counts(sheet, layout.frame_bits, mark)[0]
         trials, trials_cut = trials * length, trials_cut * length
+    elif layout.pairs:
+        trials, trials_cut = 2 * trials, 2 * trials_cut
     notes = []
     if given_trials is not None:
         if (np.abs(trials - given_trials) > 0).any():
@@ -85,7 +87,7 @@ def read_counts(
     if uneven.any():
         notes.append(
             f"At {some(sheet.places[row] for row in np.flatnonzero(uneven))}, BER × bits is not a "
-            "whole number of errors: check the number of bits."
+            "whole number of errors: check the number of bits, which --trials can give."
         )
     low = np.where(np.isnan(errors), np.minimum(fewest, most), errors - errors_cut)
     high = np.where(np.isnan(errors), np.maximum(fewest, most), errors + errors_cut)
@@ -141,6 +143,8 @@ def describe(layout: Layout, given_trials: int | None) -> list[str]:
     parts = [f"{what} from {quoted(name)}" for what, name in named.items() if name]
     if layout.frame_bits:
         parts[-1] += f" × {quoted(layout.frame_bits)}"
+    elif layout.pairs:
+        parts[-1] += " × 2"
     if layout.trials is None and given_trials is not None:
         parts.append(f"{given_trials:,} bits a point as given")
     elif layout.trials is None and layout.errors:

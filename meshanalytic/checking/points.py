@@ -11,7 +11,8 @@ from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.limits import SNR_OVER_EBN0_DB, real_number
 from . import cells
-from .columns import Columns, Layout, find_axis, find_layout, lies_above
+from .axis import find_axis, lies_above
+from .columns import Columns, Layout, find_layout
 from .counting import Counts, describe, read_counts
 from .readers import Sheet
 from .readers.names import AXES, is_linear, is_statistic, leaf, role, words
@@ -128,6 +129,8 @@ def _level_column(
         x = find_column(sheet, reading.x, "x") if reading.x else next(iter(offsets), None)
     else:
         x = find_axis(columns, layout, reading, guess=not given)
+    if x is not None and x in (layout.ber, layout.errors, layout.trials):
+        raise InputError(f"{quoted(x)} is the measurement, not its SNR: give x another column")
     if x is not None:
         return sheet, x, "offset" if unlike else _axis_of(x, reading)
     if given:

@@ -141,6 +141,18 @@ WITH_COUNTS = {
     "a point not yet run": CLEAN + "8,,,\n",
     "pandas index": table(",EbN0_dB,num_errors,num_bits\n", "{i},{x},{e},{n}"),
     "printed data frame": table("   ebn0  errors  bits\n", "{i}  {x}  {e}  {n}"),
+    "printed data frame, names with spaces": table(
+        "   Eb/N0 [dB]  Bit Errors  Total Bits  Simulated BER  Theoretical BER\n",
+        "{i}{x:12}{e:12}{n:12}{b:15}{t:17}",
+    ),
+    "printed data frame, filtered": table("    ebn0  errors    bits\n", "1{i}{x:6}{e:8}{n:8}"),
+    "printed data frame, named index": table("      errors    bits\nebn0\n", "{x:<4}{e:8}{n:8}"),
+    "transposed data frame": ",0,1,2,3,4\n" + across(",", EbN0=X, errors=ERRORS, bits=[BITS] * 5),
+    "bits per trial": table("ebn0,num_trials,bits_per_trial,ber\n", "{x},100,2000,{b}"),
+    "the bits of one trial": table("ebn0,num_trials,num_bits,ber\n", "{x},100,2000,{b}"),
+    "counts in a sentence": table("", "Eb/N0 = {x} dB: {e} errors in {n:,} bits, BER = {b:.3e}"),
+    "comm.ErrorRate": saved(savemat, {"EbNo": X, "stats": np.c_[BER, ERRORS, [BITS] * 5]}),
+    "comm.ErrorRate as BER": saved(savemat, {"EbNo": X, "berVec": [BER, ERRORS, [BITS] * 5]}),
     "theory first": table("ebn0,BER_theory,BER_sim,nErr,nBits\n", "{x},{t},{b},{e},{n}"),
     "by-products": table(
         "ebn0,ber,ber_ci_low,rel_error,symbol_errors,bit_errors,bits,ser,target_errors\n",
@@ -226,6 +238,9 @@ RATES = {
     ),
     "other names": (table("x;y\n", "{x};{b}"), EBN0),
     "pandas without names": (table(",0,1\n", "{i},{x},{b}"), EBN0),
+    "ragged frame": (table("EbN0  Simulated BER  Theoretical BER\n", "{i}  {x}  {b}  {t}"), {}),
+    "pandas series": (table(",0\n", "{x},{b}"), EBN0),
+    "pivot table": (table("ebn0,3,2\n", "{x},{b},{t}"), {"y": "3"}),
     "by position": (table("", "{x},{t},{b}"), {"x": "1", "y": "3", **EBN0}),
     "by name": (table("p,q,r\n", "{x},{t},{b}"), {"x": "P", "y": "r", **EBN0}),
     "bare rows": (f"{str(X)[1:-1]}\n{str(BER)[1:-1]}\n", EBN0),
@@ -261,6 +276,20 @@ RATES = {
 @pytest.mark.parametrize(("data", "reading"), RATES.values(), ids=RATES)
 def test_rates_without_counts_are_found(data, reading):
     assert_same_points(read(data, **reading), counted=False)
+
+
+def test_bit_errors_among_qpsk_symbols_are_out_of_twice_as_many_bits():
+    data = table("ebn0,symbols,bit_errors\n", "{x},100000,{e}")
+    assert_same_points(read(data, modulation="qpsk"), counted=True)
+
+
+def test_given_trials_replace_bits_that_cannot_give_the_rates():
+    assert_same_points(read(table("ebn0,trials,ber\n", "{x},100,{b}"), trials=BITS), counted=True)
+
+
+def test_one_odd_rate_does_not_multiply_the_bits():
+    data = table("ebn0,frames,bits,ber\n", "{x},100,{n},{b}", "12,100,200000,1e-7\n")
+    assert_array_equal(read(data).counts.trials, BITS)
 
 
 def test_a_rounded_rate_stands_for_a_range_of_counts():

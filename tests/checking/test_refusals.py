@@ -118,6 +118,10 @@ def test_an_axis_given_twice_must_be_the_same():
     assert "contradicts" in refusal(HEAD, hops=1, snr_db=0)
 
 
+def test_the_measurement_is_not_its_own_axis():
+    assert "give x another" in refusal("a,b\n0,0.08\n4,0.01\n", hops=1, x="b", y="b", axis="snr")
+
+
 def test_hops_are_never_assumed():
     assert "give hops" in refusal(HEAD)
 

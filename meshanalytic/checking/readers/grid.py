@@ -10,9 +10,10 @@ from ...model.errors import InputError
 from .names import AXES, MEASURES, is_measured, is_theory, role
 from .numbers import is_blank, parse_number
 from .sheet import MAX_COLUMNS, MAX_TABLES, Sheet, check_size, some
-from .splitting import header_readings
+from .splitting import aligned_names, header_readings
 
-_KEY_ROLES = (*AXES, *MEASURES, "offset", "hops", "trials")
+_INPUTS = (*AXES, "offset", "hops")
+_KEY_ROLES = (*_INPUTS, *MEASURES, "trials")
 _UNITS = re.compile(r"[(\[].*[)\]]|db|%|-|bits?|s|", re.IGNORECASE)
 _SUMMARY = re.compile(r"\W*(?:totals?|sum|mean|average|avg)\W*", re.IGNORECASE)
 _LOOK_BACK = 12
@@ -69,6 +70,8 @@ def find_tables(rows: list[Row]) -> list[Sheet]:
             above = run
             unread += run if header else []
             continue
+        if _heads_curves(run):
+            above, run = run[:1], run[1:]
         data, strays = _without_strays(run)
         own, used = _header(above, data)
         across = None if own and _key_names(own) > 1 else _across(run)
@@ -84,6 +87,15 @@ def find_tables(rows: list[Row]) -> list[Sheet]:
         above = []
         check_size(len(sheets), MAX_TABLES, "tables")
     return _with_unread(sheets, unread)
+
+
+def _heads_curves(run: list[Row]) -> bool:
+    """Whether the first row names an axis and then a curve for each of some numbers: SNR,2,4,8."""
+    first, *rest = run
+    is_axis = not first.leads_with_number and role(first.filled[0]) in _INPUTS
+    only_numbers = first.numbers == len(first.filled) - 1
+    below = (row.leads_with_number and len(row.cells) == len(first.cells) for row in rest)
+    return is_axis and only_numbers and len(rest) > 1 and all(below)
 
 
 def _with_unread(sheets: list[Sheet], unread: list[Row]) -> list[Sheet]:
@@ -132,6 +144,8 @@ def _header(above: list[Row], data: list[Row]) -> tuple[list[str] | None, list[R
                 names = [" ".join(pair).strip() for pair in zip(names, below.cells, strict=True)]
         elif below and not below.spaced and _tells_theory_apart(below.cells):
             names, used = _stacked(names, below.cells), [row, below]
+        elif below and below.spaced and not names[0] and role(" ".join(below.cells)) in _INPUTS:
+            names, used = [" ".join(below.cells), *names[1:]], [row, below]  # a named index
         score = _key_names(names)
         # A title can be cut into the right number of words too, so a real name must vouch for it.
         if score >= best[0] and (score or not (row.spaced or row.comment)):
@@ -162,18 +176,38 @@ def _fitted(row: Row, data: list[Row]) -> list[str] | None:
             return row.cells
     if row.text is None:
         return None
+    if row.spaced and not row.comment:
+        aligned = aligned_names(row.text, [line.text or "" for line in data])
+        if aligned and len(aligned) == width:
+            return aligned
     indexed = _counts_up([line.cells[0] for line in data])
     for count in (width, width - 1) if indexed else (width,):
         for names in header_readings(row.text, count):
+            if indexed and _orphans_theory(names, row.text):
+                continue
             if len(names) == count and not re.search(r"\b(?:vs|versus|against)\b", row.text):
                 return [""] * (width - count) + names
     wide = re.split(r"\s{2,}|\t", row.text.strip())
     return wide if row.spaced and _key_names(wide) > 1 else None
 
 
+def _orphans_theory(names: list[str], header: str) -> bool:
+    """Whether ``Theoretical BER`` was cut in two, so that a column would pass for measured."""
+    return any(
+        is_theory(first) and not role(first) and role(second) == "ber"
+        for first, second in pairwise(names)
+        if f"{first} {second}" in header and "  " in header.strip()
+    )
+
+
 def _counts_up(cells: list[str]) -> bool:
     """Whether `cells` are the index that pandas or R prints."""
     return any(cells == [str(start + at) for at in range(len(cells))] for start in (0, 1))
+
+
+def _numbers_columns(run: list[Row]) -> bool:
+    """Whether the first row is the header that pandas gives to columns without names."""
+    return len(run) > 1 and not run[0].cells[0] and _counts_up(run[0].cells[1:])
 
 
 def _down(header: list[str], data: list[Row]) -> Sheet:
@@ -202,6 +236,7 @@ def _down(header: list[str], data: list[Row]) -> Sheet:
 def _across(run: list[Row]) -> Sheet | None:
     """Return the table if each row is a name followed by its values."""
     series: dict[str, list[str]] = {}
+    run = run[1:] if _numbers_columns(run) else run
     for row in run:
         cells = row.cells[row.cells.index(row.filled[0]) :]
         start = next((at for at, cell in enumerate(cells) if parse_number(cell)), 0)
@@ -233,8 +268,11 @@ def _places_across(run: list[Row], length: int) -> list[str]:
 
 def _headless(data: list[Row]) -> Sheet:
     """Return a table without names. Its columns are known by their positions, from 1."""
-    if len(data) > 1 and not data[0].cells[0] and _counts_up(data[0].cells[1:]):
-        data = [replace(row, cells=row.cells[1:]) for row in data[1:] if any(row.cells[1:])] or data
+    if _numbers_columns(data):
+        # The index of a lone column is its axis.
+        first = int(len(data[0].cells) > 2)
+        rows = [replace(row, cells=row.cells[first:]) for row in data[1:] if any(row.cells[1:])]
+        data = rows or data
     if _lies_across(data):
         columns = {f"row {at}": row.filled for at, row in enumerate(data, 1)}
         return Sheet(columns, _places_across(data, len(data[0].filled)), named=False)

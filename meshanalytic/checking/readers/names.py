@@ -56,7 +56,9 @@ _ROLES = {
     "size": re.compile(r"^(?:n|total|count|(?:(?:n|num|total) ?)?(?:samples|symbols|syms?))$"),
     "repeat": re.compile(r"^(?:seed|run|rep|repeat|repetition|replicate|trial|iteration)(?: id)?$"),
 }
-_FRAME_LENGTH = re.compile(r"^bits (?:per|a) (?:frame|block|packet)$|^(?:frame|block|packet) bits$")
+_FRAME_LENGTH = re.compile(
+    r"^(?:(?:n|num) )?bits (?:per|a) (?:frame|block|packet|trial)$|^(?:frame|block|packet) bits$"
+)
 _ALIASES = {"mod": "modulation", "min correct": "min_correct"}
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from .numbers import parse_number
 
@@ -67,6 +68,21 @@ def _score(cells: list[str]) -> float:
         bool(re.fullmatch(r"[-+\d.,;|eE\s]{2,}", c)) and not parse_number(c) for c in cells
     )
     return max(numbers - wrecks, 0.1) if numbers > 1 and 3 * numbers >= len(cells) / 2 else 0
+
+
+def aligned_names(header: str, lines: list[str]) -> list[str] | None:
+    """Return the names of columns that are flush right, as a printed data frame's are.
+
+    The first column may be flush left and have no name, as an index does.
+    """
+    ends = [[word.end() for word in re.finditer(r"\S+", line)] for line in lines[:_SAMPLE]]
+    if len({tuple(row[1:]) for row in ends}) != 1 or len(ends[0]) < 2:
+        return None
+    cuts = [max(row[0] for row in ends), *ends[0][1:]]
+    names = [header[start:end].strip() for start, end in pairwise([0, *cuts])]
+    word_ends = [word.end() for word in re.finditer(r"\S+", header)]
+    flush = set(cuts if names[0] else cuts[1:]) <= set(word_ends) and word_ends[-1] == cuts[-1]
+    return names if flush else None
 
 
 def header_readings(line: str, width: int) -> Iterator[list[str]]:

@@ -21,6 +21,7 @@ _BRACKETED = re.compile(
 _PAIR = re.compile(
     r"([^\W\d][\w/ ()\[\].]{0,40}?)\s*(?:[=:]| is )\s*([^\s,;|]+(?:,\d+(?:[eE]-?\d+)?)*(?: ?%)?)"
 )
+_COUNT = re.compile(r"(?<![\w.,])(\d+(?:,\d{3})*) (bit errors|errors|bits)\b(?!\s*[=:/\d]| per\b)")
 _PROGRESS = re.compile(r"iter: \d+/\d+")
 _AFF3CT = {
     "bits per frame": r"Info\. bits \(K(?:_info)?\)\s*=\s*(\d+)|aff3ct\S* .*-K \"?(\d+)",
@@ -88,9 +89,16 @@ def _pairs(line: str) -> dict[str, str]:
         return {}
     pairs = {
         re.sub(r"^dB\b\W*", "", name).strip(): value.rstrip(".)")
-        for name, value in _PAIR.findall(line)
+        for name, value in _PAIR.findall(_COUNT.sub(_count_as_pair, line))
     }
+    pairs.pop("", None)
     return pairs if len(pairs) > 1 and any(role(name) in MEASURES for name in pairs) else {}
+
+
+def _count_as_pair(count: re.Match[str]) -> str:
+    """Turn ``12 errors`` into ``errors=12``, unless the number already has a name before it."""
+    is_named = re.search(r"(?<!dB)[=:/]\s*$", count.string[: count.start()])
+    return count[0] if is_named else f";{count[2]}={count[1]};"
 
 
 def _others(lines: dict[int, str]) -> dict[int, str]:
