@@ -69,14 +69,25 @@ def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolut
     log_q, log_bound = total.tails(
         np.array([masses.right, masses.wrong]), np.array([senders - wrong, wrong])
     )
-    # With an even n, a q_m far below its bound is also far below the ties that make up the error
-    # rate. It is worth splitting only once the first two resolutions have disagreed.
-    if masses.clipped and (senders % 2 or resolution.round >= 2):
-        for index, count in enumerate(wrong.tolist()):
+    if masses.clipped:
+        for index in np.flatnonzero(_worth_splitting(total, wrong, log_bound)):
             if not looks_resolved(log_q[index], log_bound[index]):
-                log_q[index] = total.split_tail(count)
+                log_q[index] = total.split_tail(int(wrong[index]))
     # A node errs at least when every link does, and at most half the time.
     return np.clip(log_q, senders * channel.log_error, LOG_HALF)
+
+
+def _worth_splitting(total: "LikeSum", wrong: Integers, log_bound: Floats) -> Booleans:
+    """Say which q_m would spoil the error rate if they were lost far below their bounds.
+
+    The rest are split only once the first two resolutions have disagreed.
+    """
+    senders = total.senders
+    if total.resolution.round >= 2 or senders % 2 == 0:  # the tie outweighs every even n's bound
+        return np.full(len(wrong), total.resolution.round >= 2)
+    log_weight = log_choose(senders) - np.arange(senders + 1) * total.masses.branch.log_odds
+    weighty: Booleans = log_weight[wrong] + log_bound > log_weight[senders // 2 + 1] - 5
+    return weighty
 
 
 def log_matched_tail(branch: Branch, senders: int, resolution: Resolution) -> float | None:
