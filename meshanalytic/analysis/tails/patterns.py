@@ -13,7 +13,7 @@ from .branches import Branch
 from .like import log_conditional_errors
 from .resolution import Resolution
 from .splitting import LEAST_LOG_FRACTION, TOLERABLE_LOSS, log_split_tail, pieces_of_right, saddle
-from .unlike import UnlikeSum
+from .unlike_sum import UnlikeSum
 
 _LOSS = 3.0
 """How much worse than its own best, as a log, a tilt may be that a pattern shares with others."""

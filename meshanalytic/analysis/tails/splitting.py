@@ -13,7 +13,7 @@ from ...model.arrays import Booleans, Floats
 from ..logspace import log_sum
 from .branches import Masses
 from .tilting import best_tilts
-from .unlike import UnlikeSum
+from .unlike_sum import UnlikeSum
 
 LEAST_LOG_FRACTION = -9.0
 """A tail further below its bound than this is split. A finer resolution repairs a lesser loss."""
