@@ -72,8 +72,8 @@ def check_group_sizes(network: UnlikeNetwork) -> None:
     if isinstance(network, UnlikeMesh) and network.nodes > MAX_JOINT_NODES:
         raise InputError(
             f"the true error of a mesh with unlike links needs groups of at most {MAX_JOINT_NODES} "
-            f"nodes, and one has {network.nodes}: simulate it, or set independent_only for the "
-            "paper's eq. 44 alone, which assumes independent relays and is optimistic"
+            f"nodes, and one has {network.nodes}: simulate it, or in a table set independent_only "
+            "for the paper's eq. 44 alone, which assumes independent relays and is optimistic"
         )
 
 
