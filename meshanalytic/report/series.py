@@ -61,8 +61,8 @@ def arrange(contents: Contents, varying: list[str]) -> Arrangement:
     x = np.array(values, dtype=float)
     others = [name for name in varying if name != abscissa]
     groups: dict[tuple[Any, ...], list[int]] = defaultdict(list)
-    for row, *key in zip(range(len(x)), *map(contents.get, others), strict=True):
-        groups[tuple(key)].append(row)
+    for row, *values in zip(range(len(x)), *map(contents.get, others), strict=True):
+        groups[tuple(values)].append(row)
     keys = list(groups)
     series = []
     for place in np.linspace(0, len(keys) - 1, min(len(keys), MOST_CURVES)):

@@ -51,7 +51,8 @@ def _positive_edges(channel: Channel) -> Floats:
     deviations = np.concatenate([[0.0], np.cumsum(np.sqrt(bend[1:]) * np.diff(llr))])
     cells = _CELLS_AN_E_FOLD * stretched + _CELLS_A_DEVIATION * deviations
     count = min(math.ceil(cells[-1]), _MOST_CELLS_A_SIDE)
-    return np.interp(np.linspace(0, cells[-1], count + 1), cells, llr)
+    edges: Floats = np.interp(np.linspace(0, cells[-1], count + 1), cells, llr)
+    return edges
 
 
 @dataclass(frozen=True)

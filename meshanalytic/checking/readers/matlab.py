@@ -35,7 +35,8 @@ def load_matlab(data: bytes) -> dict[str, Any]:
         raise InputError("a version 7.3 MAT-file is HDF5: save it again with save(..., '-v7')")
     if not _VERSION_4.match(data):
         _Inspector(order).variables(memoryview(data)[_HEADER_BYTES:])
-    variables = loadmat(io.BytesIO(data), simplify_cells=True)  # type: ignore[arg-type]  # takes files too
+    file: Any = io.BytesIO(data)  # older stubs allow only a path
+    variables = loadmat(file, simplify_cells=True)
     if "None" in variables and len(variables) <= 5:
         raise InputError(
             "the MAT-file holds a table or another object, which only MATLAB can open: "
