@@ -13,6 +13,9 @@ from ..model.errors import InputError
 from ..model.limits import real_number
 from .logspace import LOG_HALF
 
+LOG_FAINTEST = -16.0
+"""The log of the least belief that a simulator is given. Below it only ratios decide."""
+
 
 @dataclass(frozen=True)
 class Reliability:

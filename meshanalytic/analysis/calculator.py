@@ -24,6 +24,7 @@ from ..model.limits import tolerance
 from ..model.networks import Diversity, LikeNetwork
 from ..model.pairing import Network, paired
 from ..model.unlike import UnlikeMesh, UnlikeMultihop, UnlikeNetwork
+from .beliefs import LOG_FAINTEST
 from .like_networks import like_curve, like_pass
 from .logspace import LOG_HALF
 from .results import CLOSED_FORM, CONVOLUTION, Curve, ErrorProbability
@@ -129,11 +130,10 @@ def sender_log_odds(network: Network, detector: IndependentDecisions) -> list[Fl
     if isinstance(network, UnlikeNetwork):
         from .unlike_networks import unlike_pass
 
-        return unlike_pass(network, detector, DEFAULT_RTOL, truth=False, destination=False)[
-            0
-        ].log_odds
+        relays, _ = unlike_pass(network, detector, DEFAULT_RTOL, truth=False, destination=False)
+        return relays.log_odds
     log_odds = like_pass(network, detector, DEFAULT_RTOL, only=())[0].log_odds
-    return [np.full(network.nodes, max(c, math.exp(-16))) for c in log_odds]
+    return [np.full(network.nodes, max(c, math.exp(LOG_FAINTEST))) for c in log_odds]
 
 
 def calculable(

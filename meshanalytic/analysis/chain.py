@@ -6,15 +6,29 @@ Given m wrong senders, each node of the next group errs independently with proba
 import numpy as np
 
 from ..model.arrays import Floats
-from .logspace import log_binomial, log_sum
+from ..model.channels import Channel
+from .beliefs import chain_log_error
+from .logspace import LOG_HALF, log_binomial, log_complement, log_sum
 
 _LARGEST_DRIFT = 200.0
 """How far, in logarithms, the counts may move before the scaled matrix is formed anew."""
 
 
+def for_every_count(log_q: Floats, nodes: int) -> Floats:
+    """Extend log q_m from m < n/2 to every m, by q_(n−m) = 1 − q_m."""
+    tie = np.full((*log_q.shape[:-1], 1 - nodes % 2), LOG_HALF)
+    return np.concatenate([log_q, tie, log_complement(log_q)[..., ::-1]], axis=-1)
+
+
+def independent_counts(channel: Channel, nodes: int, links: int) -> Floats:
+    """Return the log pmf of how many of `nodes` separate chains are wrong, after each link."""
+    errors = chain_log_error(np.full(links, channel.log_error), np.full(links, channel.log_bias))
+    return log_binomial(nodes, errors, log_complement(errors))
+
+
 def log_transition(log_q: Floats) -> Floats:
-    """Return log P(k wrong nodes | m wrong senders) at ``[m, k]``: Binomial(n, q_m)."""
-    return log_binomial(len(log_q) - 1, log_q, log_q[::-1])  # 1 − q_m is q_(n−m)
+    """Return log P(k wrong nodes | m wrong senders) at ``[..., m, k]``: Binomial(n, q_m)."""
+    return log_binomial(log_q.shape[-1] - 1, log_q, log_q[..., ::-1])  # 1 − q_m is q_(n−m)
 
 
 class Transition:

@@ -9,9 +9,10 @@ from ..model.errors import InputError
 from ..model.limits import MAX_NODES, tolerance, whole_number
 from ..model.networks import Mesh, Multihop
 from ..model.unlike import UnlikeMesh
-from .beliefs import announcer, chain_reliabilities, log_odds_of_belief
+from .beliefs import log_odds_of_belief
 from .calculator import DEFAULT_RTOL, calculable, error_curve, warn_if_missed
-from .logspace import LOG_HALF, log_binomial, log_complement
+from .chain import independent_counts
+from .logspace import LOG_HALF, log_complement
 from .refinement import Pass, refine
 from .tails.branches import Branch
 from .tails.like import log_tails
@@ -112,17 +113,13 @@ def wrong_node_distribution(
     if not isinstance(network, Mesh | Multihop):
         raise InputError("network must be a Mesh or a Multihop; an UnlikeMesh has joint_pmf")
     rule, rtol = calculable(network, detector, rtol)
-    curve = (
-        error_curve(network, rule, rtol=rtol, counts=True) if isinstance(network, Mesh) else None
-    )
-    if curve is not None and curve.log_counts is not None:
+    if isinstance(network, Multihop):
+        log_counts = independent_counts(network.channel, network.nodes, network.hops)
+    else:
+        curve = error_curve(network, rule, rtol=rtol, counts=True)
+        assert curve.log_counts is not None
         log_counts = curve.log_counts
         warn_if_missed(float(curve.rel_error.max()), rtol)
-    else:
-        relays = chain_reliabilities([network.channel] * network.hops, announcer(rule))[1:]
-        log_counts = np.array(
-            [log_binomial(network.nodes, true.log_error, true.log_right) for true, *_ in relays]
-        )
     return log_counts if log else np.exp(log_counts)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..model.arrays import Floats
 from ..model.channels import Channel
 from ..model.detectors import Detector, MaximalRatio
-from .beliefs import Reliability
+from .beliefs import LOG_FAINTEST, Reliability
 from .tails.branches import Branch
 from .tails.resolution import Resolution
 
@@ -90,7 +90,7 @@ def _parted(log_odds: Floats, beliefs: list[Reliability], origins: Sequence[int]
 
 def announced_log_odds(beliefs: list[Reliability], resolution: Resolution) -> Floats:
     """Return the log-odds for a simulator. A hopeless group's keep their ratios, not their size."""
-    boost = max(0.0, -16 - max(belief.log_bias for belief in beliefs))
+    boost = max(0.0, LOG_FAINTEST - max(belief.log_bias for belief in beliefs))
     return _log_odds(_boosted(beliefs, boost), _blur(resolution))
 
 

@@ -52,7 +52,7 @@ def refine(
     length of the longest sum.
     """
     # Each branch's windows leak up to ten times exp(−sharpness), with a sign that comes and goes.
-    leak = first_leak = 10 * max(branches, 10)
+    leak = 10 * max(branches, 10)
     resolution = Resolution.before(math.log(2.5 * leak / rtol))
     fine = calculate(resolution)
     size = _largest(fine.logs)
@@ -68,8 +68,9 @@ def refine(
                 raise
             break
         distance = _largest(fine.logs - coarse.logs)
-        chance = (leak * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
-        leak = 10 * first_leak  # a sum that two passes did not settle is a leakier one
+        # A sum that two passes did not settle is a leakier one.
+        allowance = leak if resolution.round == 1 else 10 * leak
+        chance = (allowance * math.exp(-resolution.sharpness) + 3e-13) * fine.numerical
         before, error = error, 2 * np.expm1(np.minimum(distance, _HOPELESS)) + chance
         if fine.final or (resolution.round > 3 and error.max() > before.max() / 2):
             break

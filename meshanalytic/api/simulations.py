@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from typing import Any, Unpack
 
 from ..model.detectors import Detector
-from ..model.grid import Case, NetworkOptions, expand
+from ..model.grid import Case, NetworkOptions, expand, given_axis
 from ..model.networks import LikeNetwork
 from ..model.pairing import Network, paired
 from ..report.table import Table
@@ -107,7 +107,7 @@ def simulate_sweep(
     ['target-errors', 'target-errors']
     """
     settings = Settings(seed, target_errors, max_trials, confidence, per_node)
-    axis = "snr_db" if options.get("ebn0_db") is None else "ebn0_db"
+    axis = given_axis(options)
     return _simulate(expand(**options), settings, executor, checkpoint, progress, axis)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from ..analysis.sweeping import Row, Sweep, batches
 from ..model.errors import AccuracyWarning
-from ..model.grid import NetworkOptions, expand
+from ..model.grid import NetworkOptions, expand, given_axis
 from ..report.floor_note import floor_notes
 from ..report.table import Table
 from ..support.workers import ordered_map
@@ -73,7 +73,7 @@ def sweep(
             if progress is not None:
                 progress(done, len(work))
 
-    axis = "snr_db" if options.get("ebn0_db") is None else "ebn0_db"
+    axis = given_axis(options)
     table = Table("table", rows(), notes=partial(floor_notes, cases), axis=axis)
     missed = ~table["rtol_met"]
     if missed.any():

@@ -107,6 +107,11 @@ def expand(**options: Unpack[NetworkOptions]) -> list[Case]:
     return _unlike_cases(network, given)
 
 
+def given_axis(options: NetworkOptions) -> str:
+    """Return the SNR convention in which `options` were given."""
+    return "snr_db" if options.get("ebn0_db") is None else "ebn0_db"
+
+
 def _like_cases(given: dict[str, list[Any]]) -> list[Case]:
     if "offset_db" in given:
         raise InputError("offset_db shifts the links of a network file: give one, or use snr_db")

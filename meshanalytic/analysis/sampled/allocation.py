@@ -11,8 +11,9 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.channels import Channel
+from ..chain import for_every_count, independent_counts
 from ..logspace import LOG_HALF, log_sum
-from .steps import Step, for_every_count, independent_counts, log_product
+from .steps import Step, log_product
 
 _NEAR = 9
 """Hops ahead that are each looked at."""

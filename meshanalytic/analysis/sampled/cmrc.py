@@ -11,7 +11,7 @@ from ...model.networks import LikeNetwork
 from ...model.unlike import UnlikeMultihop
 from ..beliefs import chain_log_error
 from ..logspace import LOG_HALF
-from ..results import Curve, ErrorProbability
+from ..results import CLOSED_FORM, Curve, ErrorProbability
 from .branch_law import SnrGrid, resolving_step
 from .cmrc_fading import Branch, faded_error
 from .cmrc_fixed import FixedBranch, fixed_error
@@ -37,7 +37,7 @@ def cmrc_curve(network: LikeNetwork, rtol: float) -> Curve:
             for log_wrong in _log_chain([channel] * (network.hops - 1))
         ]
     log_ber, rel_error = np.array(results).T
-    method = ("closed form", *[_FADED if channel.fades else _FIXED] * (network.hops - 1))
+    method = (CLOSED_FORM, *[_FADED if channel.fades else _FIXED] * (network.hops - 1))
     return Curve(log_ber, log_ber, rel_error, method, rtol)
 
 

@@ -15,15 +15,16 @@ import numpy as np
 from ...model.arrays import Floats
 from ...model.detectors import PredefinedPmf
 from ...model.networks import LikeNetwork
+from ..chain import for_every_count, independent_counts
 from ..logspace import LOG_HALF, log_sum
-from ..results import Curve
+from ..results import CLOSED_FORM, Curve
 from .allocation import mesh_elasticities, multihop_elasticities, shares
 from .conditional import ConditionalErrors
 from .ordered import LlrGrid
 from .proposal import Proposal, fit_proposal
 from .replicates import REPLICATES, relative_error, stream
 from .statistic import log_net_weights, log_pjp_weights
-from .steps import Step, for_every_count, independent_counts, independent_net_weights
+from .steps import Step, independent_net_weights
 
 _METHOD = "sampled chain"
 
@@ -83,7 +84,7 @@ def joint_curve(
         log_ber=log_ber,
         log_ber_independent=None,
         rel_error=rel_error,
-        method=("closed form", *[_METHOD] * (network.hops - 1)),
+        method=(CLOSED_FORM, *[_METHOD] * (network.hops - 1)),
         rtol=rtol,
         log_counts=log_counts if counts and is_mesh else None,
         log_conditional=log_conditional if is_mesh else None,

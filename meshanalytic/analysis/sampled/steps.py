@@ -3,21 +3,8 @@
 import numpy as np
 
 from ...model.arrays import Floats
-from ...model.channels import Channel
-from ..beliefs import chain_log_error
-from ..logspace import LOG_HALF, log_binomial, log_choose, log_complement, log_sum
-
-
-def for_every_count(log_q: Floats, nodes: int) -> Floats:
-    """Extend log q_m from m < n/2 to every m, by q_(n−m) = 1 − q_m."""
-    tie = np.full((*log_q.shape[:-1], 1 - nodes % 2), LOG_HALF)
-    return np.concatenate([log_q, tie, log_complement(log_q)[..., ::-1]], axis=-1)
-
-
-def independent_counts(channel: Channel, nodes: int, links: int) -> Floats:
-    """Return the log pmf of how many of `nodes` separate chains are wrong, after each link."""
-    errors = chain_log_error(np.full(links, channel.log_error), np.full(links, channel.log_bias))
-    return log_binomial(nodes, errors, log_complement(errors))
+from ..chain import for_every_count, log_transition
+from ..logspace import log_choose, log_complement, log_sum
 
 
 def independent_net_weights(log_q: Floats, nodes: int) -> Floats:
@@ -33,7 +20,7 @@ class Step:
 
     def __init__(self, log_q: Floats, nodes: int) -> None:
         self.log_q = for_every_count(log_q, nodes)
-        self.log_transition = log_binomial(nodes, self.log_q, self.log_q[:, ::-1])
+        self.log_transition = log_transition(self.log_q)
         ways = log_choose(nodes)[: log_q.shape[1], None]
         self._net_transition = independent_net_weights(log_q, nodes) + ways
 

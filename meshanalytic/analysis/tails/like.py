@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model.arrays import Booleans, Floats, Integers
 from ...model.channels import Channel
-from ..logspace import LOG_HALF, log_choose, log_complement
+from ..chain import for_every_count
+from ..logspace import LOG_HALF, log_choose
 from .branches import Branch
 from .like_sum import LikeSum
 from .resolution import Resolution, UnresolvableError
@@ -18,7 +19,9 @@ from .tilting import (
 
 def log_conditional_errors(branch: Branch, senders: int, resolution: Resolution) -> Floats:
     """Return log q_m, for m = 0 to `senders` wrong senders."""
-    return _mirrored(log_tails(branch, senders, np.arange((senders + 1) // 2), resolution), senders)
+    return for_every_count(
+        log_tails(branch, senders, np.arange((senders + 1) // 2), resolution), senders
+    )
 
 
 def log_vote_errors(channel: Channel, senders: int, resolution: Resolution) -> Floats:
@@ -32,12 +35,7 @@ def log_vote_errors(channel: Channel, senders: int, resolution: Resolution) -> F
     log_ways = [log_choose(int(senders - m))[k] for m, k in zip(wrong, failures, strict=True)]
     lower = log_ways + failures * channel.log_error
     least = np.full(len(wrong), senders * channel.log_error)
-    return _mirrored(np.minimum(lower, LOG_HALF) if resolution.round else least, senders)
-
-
-def _mirrored(lower: Floats, senders: int) -> Floats:
-    middle = [] if senders % 2 else [LOG_HALF]
-    return np.concatenate([lower, middle, log_complement(lower[::-1])])  # q_(n−m) = 1 − q_m
+    return for_every_count(np.minimum(lower, LOG_HALF) if resolution.round else least, senders)
 
 
 def log_tails(branch: Branch, senders: int, wrong: Integers, resolution: Resolution) -> Floats:

@@ -20,9 +20,8 @@ _LARGEST_DENSE = 150_000
 
 @dataclass(frozen=True, eq=False)
 class LowBand:
-    """Frequencies πk/half_period, with a weight that fades between `edge` and twice that."""
+    """Frequencies πk/half_period, with a weight that fades out over the top octave."""
 
-    edge: float
     half_period: float
     cells: int
     frequency: Floats
@@ -84,7 +83,7 @@ def low_band(resolution: Resolution, edge: float, extent: float) -> LowBand:
     weight = resolution.fade(frequency / edge - 1) / half_period
     weight[0] /= 2
     blur = _BLUR * 2 * math.pi * np.arange(count) / cells
-    return LowBand(edge, half_period, cells, frequency, weight, np.exp(blur**2 / 2))
+    return LowBand(half_period, cells, frequency, weight, np.exp(blur**2 / 2))
 
 
 @lru_cache(maxsize=32)
